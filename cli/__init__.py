@@ -1,0 +1,5 @@
+"""The `hushgraph` command."""
+
+from hushgraph.cli.dispatch import main
+
+__all__ = ["main"]

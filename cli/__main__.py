@@ -1,0 +1,5 @@
+"""`python -m hushgraph.cli`."""
+
+from hushgraph.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,112 @@
+"""Choose a command, run it, and turn what goes wrong into one line and an exit code."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from hushgraph.cli.terminal import notice
+from hushgraph.core.errors import HushgraphError, HushgraphWarning, InputError
+
+__all__ = ["COMMANDS", "build_parser", "main"]
+
+# Each command is the module of its name, with EXAMPLE, add_arguments(parser) and run(arguments).
+COMMANDS = {
+    "window": "release private graphs of a sliding window over a file of events",
+    "plan": "show what a budget buys, before any data is read",
+    "evaluate": "measure releases against the true events (not private)",
+    "report": "draw releases in one HTML page",
+    "export": "write releases as CSV, GraphML or Matrix Market",
+    "broker": "run a local Kafka broker",
+    "serve": "run a worker that turns Kafka events into releases",
+    "status": "show the state of each graph of a worker's config",
+    "produce": "send a file of events to Kafka",
+    "consume": "read releases from Kafka",
+    "demo": "run a broker, a worker and a generated stream, end to end",
+    "release": "release one private graph of a static graph",
+    "sparsify": "keep few edges and nearly the same spectrum or cuts (not private)",
+    "query": "compute cuts, spectra and clusters of a graph or a release",
+    "neighbours": "turn points into a heat-kernel graph (not private)",
+    "pp": "index a public graph and answer each user's view of it",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    """Reports bad usage in one line. Every level of it takes `--debug`."""
+
+    def __init__(self, **options: Any) -> None:
+        # With abbreviations, a new option could break a script that worked.
+        options.setdefault("formatter_class", argparse.RawDescriptionHelpFormatter)
+        super().__init__(allow_abbrev=False, **options)
+        self.add_argument(
+            "--debug", action="store_true", default=argparse.SUPPRESS, help="show tracebacks"
+        )
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print("hushgraph", version("hushgraph"))
+        parser.exit()
+
+
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    """The parser, with the options of the `chosen` command alone so that start-up stays quick."""
+    parser = _Parser(
+        prog="hushgraph",
+        description="Publish what a changing network looks like without exposing any one"
+        " interaction in it.",
+        epilog="example:\n  hushgraph demo",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary)
+        if name == chosen:
+            module = import_module(f"hushgraph.cli.{name}")
+            command.description = module.__doc__
+            command.epilog = f"example:\n  {module.EXAMPLE}"
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", HushgraphWarning)
+            warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
+            chosen = next((word for word in words if not word.startswith("-")), None)
+            arguments = build_parser(chosen).parse_args(words)
+            code = arguments.run(arguments)
+            sys.stdout.flush()
+            return int(code or 0)
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        # Python flushes standard output once more as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        if "--debug" in words:
+            raise
+        notice(f"error: {_describe(error)}")
+        return 2 if isinstance(error, InputError) else 1
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, HushgraphError | OSError):
+        return str(error)
+    return f"{type(error).__name__}: {error} (--debug shows where)"

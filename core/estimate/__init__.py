@@ -1,0 +1,1 @@
+"""From noisy sums to a sparse graph. Nothing here sees exact data."""

@@ -1,0 +1,1 @@
+"""Cuts, spectra and clusters."""

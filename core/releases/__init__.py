@@ -1,0 +1,1 @@
+"""The release: its type and its JSON forms."""

@@ -1,0 +1,1 @@
+"""Private releases of static graphs."""

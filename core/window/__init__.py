@@ -1,0 +1,1 @@
+"""Sliding windows: hops, the checkpoint list and the engine."""

@@ -1,0 +1,1 @@
+"""Kafka: the worker, the clients and the local broker."""
