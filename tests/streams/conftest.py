@@ -1,0 +1,51 @@
+import uuid
+import warnings
+
+import pytest
+
+from hushgraph.core.errors import HushgraphWarning
+from hushgraph.streams.broker.java import KafkaUnavailableError, java_command
+from hushgraph.streams.broker.local import LocalBroker
+from tests.conftest import IN_CI
+
+BROKER_FIXTURES = {"broker", "needs_apache"}
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if BROKER_FIXTURES & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.kafka)
+
+
+@pytest.fixture(scope="session")
+def broker(tmp_path_factory):
+    """One broker for the session. Outside CI it may be the emulator, with a warning."""
+    local = LocalBroker(tmp_path_factory.mktemp("broker"), fallback=not IN_CI)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", HushgraphWarning)
+        local.start()
+    yield local
+    local.kill()
+
+
+@pytest.fixture(scope="session")
+def needs_apache():
+    """For tests that start an Apache Kafka of their own. Skips without it, but never in CI."""
+    try:
+        java_command()
+    except KafkaUnavailableError as error:
+        if IN_CI:
+            raise
+        pytest.skip(f"needs Apache Kafka: {error}")
+
+
+@pytest.fixture(scope="session")
+def apache_broker(needs_apache, broker):
+    """The session's broker, for tests that the emulator cannot pass."""
+    return broker
+
+
+@pytest.fixture
+def topic():
+    """A name that no other test uses."""
+    return f"t{uuid.uuid4().hex[:12]}"
