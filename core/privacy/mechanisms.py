@@ -1,0 +1,112 @@
+"""How much noise a hop gets. Everything here is public: it follows from the settings alone.
+
+A hop measures each pair's total and each degree, in grid steps. Neighbouring inputs differ in
+one hop, by at most `sensitivity` steps in one pair and in each of its two degrees.
+docs/privacy.md has the proofs.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, TypeAlias
+
+import numpy as np
+
+from hushgraph.core.arrays import Floats
+from hushgraph.core.privacy.calibration import gaussian_sigma, laplace_epsilon
+from hushgraph.core.privacy.correlation import NoiseFilter, best_filter
+
+__all__ = ["Gaussian", "Laplace", "Mechanism", "noise_norm"]
+
+_LAPLACE_DEGREE_SHARE = 0.3
+_GAUSSIAN_DEGREE_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Laplace:
+    """Independent discrete Laplace noise: ε = sensitivity × (1/pair_scale + 2/degree_scale)."""
+
+    name: ClassVar[str] = "laplace"
+    pair_scale: float
+    degree_scale: float
+
+    @classmethod
+    def calibrated(cls, epsilon: float, sensitivity: int) -> Laplace:
+        scale = sensitivity / laplace_epsilon(epsilon)
+        return cls(scale / (1 - _LAPLACE_DEGREE_SHARE), 2 * scale / _LAPLACE_DEGREE_SHARE)
+
+    def deviations(self, shares: Floats) -> tuple[float, float]:
+        """The sd of the noise on a pair and on a degree, in a sum of hops with these shares."""
+        hops = math.sqrt(float(shares @ shares))
+        return hops * _laplace_sd(self.pair_scale), hops * _laplace_sd(self.degree_scale)
+
+    def degree_limit(self, shares: Floats, chance: float) -> float:
+        """What the noise on one degree of such a sum exceeds in size with at most this chance."""
+        # Chernoff's bound, at the best of many slopes.
+        slopes = np.geomspace(1e-4, 0.999, 200)
+        exponents = math.log(2 / chance) - float(shares @ shares) * np.log1p(-(slopes**2))
+        return self.degree_scale * float(np.min(exponents / slopes))
+
+    def threshold(self, vertex_count: int) -> int:
+        """The least noisy total that the sparse engine keeps. About n/4 empty pairs reach it."""
+        return max(1, math.ceil(self.pair_scale * math.log(vertex_count)))
+
+    def passing_chance(self, vertex_count: int) -> float:
+        """The chance that noise alone lifts a pair to the threshold."""
+        reach = math.exp(-self.threshold(vertex_count) / self.pair_scale)
+        return reach / (1 + math.exp(-1 / self.pair_scale))
+
+
+@dataclass(frozen=True)
+class Gaussian:
+    """White noise of these sds passed through `filter`, then snapped to the grid.
+
+    With σ from `gaussian_sigma(ε, δ)` and s = sensitivity × filter.sensitivity(),
+    s² × (1/pair_scale² + 2/degree_scale²) = 1/σ².
+    """
+
+    name: ClassVar[str] = "gaussian"
+    pair_scale: float
+    degree_scale: float
+    filter: NoiseFilter
+
+    @classmethod
+    def calibrated(
+        cls, epsilon: float, delta: float, sensitivity: int, hops_per_window: int
+    ) -> Gaussian:
+        shape = best_filter(hops_per_window)
+        scale = gaussian_sigma(epsilon, delta) * sensitivity * shape.sensitivity()
+        share = _GAUSSIAN_DEGREE_SHARE
+        return cls(scale / math.sqrt(1 - share), scale * math.sqrt(2 / share), shape)
+
+    def deviations(self, shares: Floats) -> tuple[float, float]:
+        """The sd of the noise on a pair and on a degree, in a sum of hops with these shares."""
+        gain, hops = self.filter.gain(shares), float(shares @ shares)
+
+        def snapped(scale: float) -> float:
+            return math.sqrt(gain * scale**2 + hops * min(1 / 12, scale**2))
+
+        return snapped(self.pair_scale), snapped(self.degree_scale)
+
+    def degree_limit(self, shares: Floats, chance: float) -> float:
+        """What the noise on one degree of such a sum exceeds in size with at most this chance."""
+        return self.deviations(shares)[1] * math.sqrt(2 * math.log(2 / chance))
+
+
+Mechanism: TypeAlias = Laplace | Gaussian
+
+
+def noise_norm(mechanism: Mechanism, shares: Floats, vertex_count: int, chance: float) -> float:
+    """A bound on the spectral norm of all the noise in a sum of dense hops, in grid steps.
+
+    The pairs' noise has norm near 2 √n × its sd. The degrees' noise is a diagonal, which passes
+    the second term with at most this chance. The norm of the two together is well below the sum
+    of their norms, and that room covers the fluctuation of the first term.
+    """
+    pairs = 2 * math.sqrt(vertex_count) * mechanism.deviations(shares)[0]
+    return pairs + mechanism.degree_limit(shares, chance / vertex_count)
+
+
+def _laplace_sd(scale: float) -> float:
+    return math.sqrt(2) * math.exp(-0.5 / scale) / -math.expm1(-1 / scale)
