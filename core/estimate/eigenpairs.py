@@ -122,7 +122,7 @@ class LaplacianEigensolver:
         steps = min(100, max(0, 2_000_000 // n - 2)) if self._quick else 1000
         start = self._start(count + _SPARE_COLUMNS, sign)
         return lowest_eigenpairs(
-            lambda block: sign * (matrix @ block),
+            lambda block: np.asarray(matrix @ block) * sign,
             start,
             count,
             steps=steps,
@@ -148,7 +148,7 @@ class LaplacianEigensolver:
         indicators = self._indicators[region]
         whole = indicators[:, np.flatnonzero(indicators.power(2).sum(axis=0) > 1 - 1e-9)]
         values, vectors, _ = lowest_eigenpairs(
-            lambda block: sign * (local @ block),
+            lambda block: np.asarray(local @ block) * sign,
             rng.standard_normal((len(region), width)),
             width,
             steps=40,

@@ -47,7 +47,7 @@ def slow_region(
 
 def _grown(laplacian: sparse.csr_array[np.float64], region: Ints, score: Floats, size: int) -> Ints:
     for _ in range(_RINGS):
-        pull = np.asarray(abs(laplacian[region]).sum(axis=0))
+        pull: Floats = np.asarray(abs(laplacian[region]).sum(axis=0))
         pull[region] = 0
         ring = np.flatnonzero(pull)
         region = np.concatenate([region, ring[_highest(pull[ring], size - len(region))]])

@@ -1,0 +1,83 @@
+"""The weight of a given cut, and the form in which searches return theirs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+import msgspec
+import numpy as np
+
+from hushgraph.core.arrays import Bools
+from hushgraph.core.convert import GraphLike
+from hushgraph.core.errors import InputError
+from hushgraph.core.query.subject import Subject
+
+__all__ = ["CutMethod", "CutValue", "FoundCut", "check_method", "cut_value", "smaller_side"]
+
+CutMethod: TypeAlias = Literal["fast", "sdp"]
+
+
+class CutValue(msgspec.Struct, frozen=True, omit_defaults=True):
+    """The weight of a cut. Only a release gives an `error_bound`."""
+
+    value: float
+    error_bound: float | None = None
+
+
+class FoundCut(msgspec.Struct, frozen=True, omit_defaults=True):
+    """The smaller side of a cut, and its `value` recounted from the edges.
+
+    The `sdp` method adds a proven bound on the best value that any cut of the graph has.
+    """
+
+    value: float
+    set: list[str]
+    upper_bound: float | None = None
+    lower_bound: float | None = None
+
+
+def cut_value(
+    graph: GraphLike, members: Iterable[str | int], *, other: Iterable[str | int] | None = None
+) -> CutValue:
+    """The total weight between `members` and `other`, by default all the remaining vertices.
+
+    The weight is -xᵀLy for the two indicator vectors. A Laplacian ignores constants, so they can
+    be centred, to squared lengths s(n-s)/n and t(n-t)/n. A release's spectral bound times both
+    lengths therefore bounds the error, for all cuts at once, whenever that bound holds.
+    """
+    subject = Subject.of(graph)
+    first = _indicator(subject, members)
+    second = ~first if other is None else _indicator(subject, other)
+    if shared := subject.names_in(first & second):
+        raise InputError(f"the two sets overlap: both hold {shared[0]!r}")
+    value = subject.weight_between(first, second)
+    if subject.error_bound is None:
+        return CutValue(value)
+    n, s, t = subject.size, int(first.sum()), int(second.sum())
+    return CutValue(value, subject.error_bound * math.sqrt(s * (n - s) * t * (n - t)) / n)
+
+
+def _indicator(subject: Subject, names: Iterable[str | int]) -> Bools:
+    members = np.zeros(subject.size, np.bool_)
+    members[subject.positions(names)] = True
+    if not members.any():
+        raise InputError("a set needs at least one vertex")
+    return members
+
+
+def smaller_side(side: Bools) -> Bools:
+    """Of two equal sides, the one that holds the first vertex."""
+    excess = 2 * int(side.sum()) - len(side)
+    return ~side if excess > 0 or (excess == 0 and not side[:1].all()) else side
+
+
+def check_method(method: str, vertices: int, sdp_limit: int) -> None:
+    if method not in ("fast", "sdp"):
+        raise InputError(f"method must be fast or sdp, not {method!r}")
+    if method == "sdp" and vertices > sdp_limit:
+        raise InputError(
+            f"the sdp method takes at most {sdp_limit:,} vertices and this graph has {vertices:,};"
+            " the default method, fast, takes any size"
+        )

@@ -1,0 +1,93 @@
+"""The effective resistance between two vertices."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csgraph
+from scipy.sparse.linalg import LinearOperator, cg
+
+from hushgraph.core.arrays import Bools
+from hushgraph.core.convert import GraphLike
+from hushgraph.core.errors import HushgraphError, HushgraphWarning, InputError
+from hushgraph.core.estimate.eigenpairs import LaplacianEigensolver
+from hushgraph.core.graph import Graph
+from hushgraph.core.query.subject import Subject
+from hushgraph.core.sparsify.resistances import pair_resistance
+
+__all__ = ["resistance"]
+
+_LEAST_SHARE = 0.05
+_SCALING_STEPS = 20
+
+
+def resistance(graph: GraphLike, a: str | int, b: str | int) -> float | None:
+    """The resistance between two vertices, with weights as conductances; None if disconnected.
+
+    Negative weights are allowed while the Laplacian stays positive definite. If noise has cost a
+    release that, this warns and answers for a graph of its positive pairs at the same degrees.
+    """
+    subject = Subject.of(graph)
+    first, second = subject.positions([a, b]).tolist()
+    if first == second:
+        return 0.0
+    if not subject.signed:
+        return pair_resistance(subject.graph, first, second)
+    if not subject.overlay:
+        _, labels = csgraph.connected_components(subject.adjacency, connection="strong")
+        if labels[first] != labels[second]:
+            return None
+        inside = labels == labels[first]
+        subject = replace(subject, graph=_component(subject, inside))
+        first, second = int(inside[:first].sum()), int(inside[:second].sum())
+        if not subject.signed:
+            return pair_resistance(subject.graph, first, second)
+    [lowest] = LaplacianEigensolver(subject.graph).values(1, "smallest")
+    if lowest - subject.overlay * subject.size > 1e-9 * np.abs(subject.graph.degrees()).max():
+        return _signed_resistance(subject, first, second)
+    if subject.error_bound is None:
+        raise InputError("negative weights make the Laplacian indefinite, so it has no resistances")
+    warnings.warn(
+        "noise makes this release's Laplacian indefinite, so the resistance is that of its"
+        " positive pairs, scaled to its degrees",
+        HushgraphWarning,
+        stacklevel=2,
+    )
+    return pair_resistance(_positive_part(subject), first, second)
+
+
+def _component(subject: Subject, inside: Bools) -> Graph:
+    graph, position = subject.graph, np.cumsum(inside) - 1
+    kept = inside[graph.u]
+    u, v = position[graph.u[kept]], position[graph.v[kept]]
+    return Graph(subject.names_in(inside), u, v, graph.w[kept])
+
+
+def _signed_resistance(subject: Subject, first: int, second: int) -> float:
+    n, degrees = subject.size, subject.degrees()
+    current = np.zeros(n)
+    current[[first, second]] = 1, -1
+    laplacian = LinearOperator(
+        (n, n), matvec=lambda x: degrees * x - subject.weights_times(x), dtype=np.float64
+    )
+    jacobi = LinearOperator((n, n), matvec=lambda x: x / degrees, dtype=np.float64)
+    potentials, failure = cg(laplacian, current, rtol=1e-9, maxiter=20_000, M=jacobi)
+    if failure:
+        raise HushgraphError("the Laplacian solver did not converge")
+    return float(current @ potentials)
+
+
+def _positive_part(subject: Subject) -> Graph:
+    """Dropping the negative pairs alone would leave every vertex half of its noise as weight."""
+    graph, n = subject.graph, subject.size
+    kept = graph.w > subject.overlay
+    u, v, w = graph.u[kept], graph.v[kept], graph.w[kept] - subject.overlay
+    reached = np.bincount(u, w, n) + np.bincount(v, w, n)
+    # Noise can make a degree negative, which is no proof that the vertex is cut off.
+    wanted = np.maximum(subject.degrees(), _LEAST_SHARE * reached)
+    for _ in range(_SCALING_STEPS):
+        w = w * np.sqrt(wanted[u] / reached[u] * (wanted[v] / reached[v]))
+        reached = np.bincount(u, w, n) + np.bincount(v, w, n)
+    return Graph(graph.names, u, v, w)

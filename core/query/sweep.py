@@ -1,0 +1,107 @@
+"""Turn an order of the vertices into a sparse cut, and improve it by local moves."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numba
+import numpy as np
+
+from hushgraph.core.arrays import Bools, Floats, Ints
+from hushgraph.core.query.subject import Subject
+
+__all__ = ["CutRatio"]
+
+_IMPROVED = 8
+_PASSES = 20
+_MAX_MOVES = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class CutRatio:
+    """A cut's weight over the pairs that it separates, or else over its smaller side."""
+
+    subject: Subject
+    per_pair: bool
+
+    @cached_property
+    def divisors(self) -> Floats:
+        """What the weight is divided by, for each size of a side."""
+        sizes = np.arange(self.subject.size + 1.0)
+        return sizes * sizes[::-1] if self.per_pair else np.minimum(sizes, sizes[::-1])
+
+    def of(self, side: Bools) -> float:
+        return float(self.subject.weight_between(side, ~side) / self.divisors[side.sum()])
+
+    def best_of(self, scores: Iterable[Floats]) -> Bools:
+        """Cut at the best threshold of each score, improve the best few, and keep the best."""
+        distinct = {side.tobytes(): side for side in map(self.threshold, scores)}
+        return min(
+            map(self.improve, sorted(distinct.values(), key=self.of)[:_IMPROVED]), key=self.of
+        )
+
+    def threshold(self, score: Floats) -> Bools:
+        graph, n = self.subject.graph, self.subject.size
+        rank = np.empty(n, np.int64)
+        rank[np.argsort(score, kind="stable")] = np.arange(n)
+        first, second = rank[graph.u], rank[graph.v]
+        opened = np.bincount(np.minimum(first, second), graph.w, n)
+        closed = np.bincount(np.maximum(first, second), graph.w, n)
+        return rank <= self._ratios(np.cumsum(opened - closed)[:-1], np.arange(1, n)).argmin()
+
+    def improve(self, side: Bools) -> Bools:
+        """Grow each side in turn by its cheapest vertices, through worse cuts too, while it pays."""
+        best, failures = self.of(side), 0
+        for _ in range(_PASSES):
+            grown = self._grown(side)
+            value = self.of(grown)
+            if value < best:
+                side, best, failures = grown, value, 0
+            elif (failures := failures + 1) == 2:
+                break
+            side = ~side
+        return side
+
+    def _grown(self, side: Bools) -> Bools:
+        subject, size = self.subject, int(side.sum())
+        moves = min(subject.size - size - 1, _MAX_MOVES)
+        if moves == 0:
+            return side
+        costs = subject.adjacency @ np.where(side, -1.0, 1.0)
+        order, changes = _cheapest_first(*subject.rows, side.copy(), costs, moves)
+        weight = subject.weight_between(side, ~side) + subject.overlay * size * (len(side) - size)
+        ratios = self._ratios(weight + np.cumsum(changes), size + 1 + np.arange(moves))
+        grown = side.copy()
+        grown[order[: ratios.argmin() + 1]] = True
+        return grown
+
+    def _ratios(self, weights: Floats, sizes: Ints) -> Floats:
+        overlay = self.subject.overlay * sizes * (self.subject.size - sizes)
+        return (weights - overlay) / self.divisors[sizes]
+
+
+@numba.njit(cache=True)
+def _cheapest_first(
+    starts: Ints, neighbours: Ints, weights: Floats, inside: Bools, costs: Floats, moves: int
+) -> tuple[Ints, Floats]:
+    """Bring in the vertex that adds least to the cut, `moves` times. Returns each and its cost."""
+    heap = [(costs[vertex], vertex) for vertex in range(len(inside)) if not inside[vertex]]
+    heapq.heapify(heap)
+    order, changes = np.empty(moves, np.int64), np.empty(moves)
+    done = 0
+    while done < moves:
+        cost, vertex = heapq.heappop(heap)
+        if inside[vertex] or cost != costs[vertex]:
+            continue
+        inside[vertex] = True
+        order[done], changes[done] = vertex, cost
+        done += 1
+        for slot in range(starts[vertex], starts[vertex + 1]):
+            other = neighbours[slot]
+            if not inside[other]:
+                costs[other] -= 2 * weights[slot]
+                heapq.heappush(heap, (costs[other], other))
+    return order, changes
