@@ -95,7 +95,9 @@ def _from_matrix(given: Any, signed: bool) -> Graph:
 def _from_table(table: Any, signed: bool) -> Graph:
     from hushgraph.core.files.columns import match_header
 
-    labels = list(table if isinstance(table, Mapping) else getattr(table, "column_names", table.columns))
+    labels = list(
+        table if isinstance(table, Mapping) else getattr(table, "column_names", table.columns)
+    )
     roles = match_header([str(label) for label in labels])
     if roles is None:
         raise InputError(f"a table of edges needs columns u and v, and this has {labels[:8]}")

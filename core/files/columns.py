@@ -9,7 +9,14 @@ from dataclasses import dataclass, field
 
 from hushgraph.core.errors import InputError
 
-__all__ = ["ColumnChoice", "Roles", "is_column_word", "match_header", "plain_name"]
+__all__ = [
+    "ColumnChoice",
+    "Roles",
+    "is_column_word",
+    "match_header",
+    "match_measures",
+    "plain_name",
+]
 
 _ROLES = {"u": "u", "v": "v", "w": "w", "t": "t"}
 _ROLES |= {"source": "u", "target": "v", "weight": "w", "sign": "w", "time": "t", "timestamp": "t"}
@@ -18,26 +25,30 @@ _THINGS = (
     "|host|page|station|entity|member|participant|agent|email"
 )
 # A vertex column is one half of a pair, with any of the things above before or after it.
-_PAIRS = [
-    tuple(re.compile(f"(?:{_THINGS})*(?:{half})(?:{_THINGS})*") for half in pair.split())
-    for pair in (
-        "u v",
-        "source|src target|tgt|trg|dst|dest|destination|sink",
-        "from to",
-        "sender receiver|recipient",
-        "origin|orig destination|dest",
-        "caller callee",
-        "follower followee|followed",
-        "head tail",
-        "i j",
-        "ego alter",
-        "quelle|von ziel|nach",
-        "origen destino",
-    )
-] + [
-    tuple(re.compile(f"(?:{_THINGS})+{half}(?:id|name)?") for half in pair)
-    for pair in ("12", "ab")
-] + [tuple(re.compile(f"{half}(?:{_THINGS})+") for half in ("start", "end"))]
+_PAIRS = (
+    [
+        tuple(re.compile(f"(?:{_THINGS})*(?:{half})(?:{_THINGS})*") for half in pair.split())
+        for pair in (
+            "u v",
+            "source|src target|tgt|trg|dst|dest|destination|sink",
+            "from to",
+            "sender receiver|recipient",
+            "origin|orig destination|dest",
+            "caller callee",
+            "follower followee|followed",
+            "head tail",
+            "i j",
+            "ego alter",
+            "quelle|von ziel|nach",
+            "origen destino",
+        )
+    ]
+    + [
+        tuple(re.compile(f"(?:{_THINGS})+{half}(?:id|name)?") for half in pair)
+        for pair in ("12", "ab")
+    ]
+    + [tuple(re.compile(f"{half}(?:{_THINGS})+") for half in ("start", "end"))]
+)
 _WEIGHT = re.compile(r"w|(edge)?(weights?|wt)|sign|gewicht|poids|peso")
 _LIKELY_WEIGHT = re.compile(r"value|count|strength")
 _TIME = re.compile(
@@ -119,17 +130,36 @@ def match_header(header: Sequence[str], chosen: dict[str, str] | None = None) ->
     if ends is None:
         return None
     found |= ends
-    for role, pattern in (("w", _WEIGHT), ("t", _TIME)):
-        if role not in chosen and (matches := _matching(free, pattern)):
-            found[role] = [i for i in matches if plain[i] == role] or matches
-    roles = Roles(
+    found |= {role: matches for role, matches in _measures(free).items() if role not in chosen}
+    roles = _roles(header, found)
+    spare = [i for i, name in free.items() if name and i not in roles.positions.values()]
+    if (
+        not chosen
+        and "w" not in found
+        and len(spare) == 1
+        and _LIKELY_WEIGHT.fullmatch(plain[spare[0]])
+    ):
+        roles.positions["w"], roles.guessed_weight = spare[0], True
+    return roles
+
+
+def match_measures(header: Sequence[str]) -> Roles:
+    """The weight and the time in a row of names, whatever its other columns are."""
+    return _roles(header, _measures(dict(enumerate(map(plain_name, header)))))
+
+
+def _measures(names: dict[int, str]) -> dict[str, list[int]]:
+    found = {"w": _matching(names, _WEIGHT), "t": _matching(names, _TIME)}
+    return {
+        role: [i for i in some if names[i] == role] or some for role, some in found.items() if some
+    }
+
+
+def _roles(header: Sequence[str], found: dict[str, list[int]]) -> Roles:
+    return Roles(
         {role: positions[0] for role, positions in found.items()},
         {role: [header[i] for i in found[role]] for role in found if len(found[role]) > 1},
     )
-    spare = [i for i, name in free.items() if name and i not in roles.positions.values()]
-    if not chosen and "w" not in found and len(spare) == 1 and _LIKELY_WEIGHT.fullmatch(plain[spare[0]]):
-        roles.positions["w"], roles.guessed_weight = spare[0], True
-    return roles
 
 
 def _find(header: Sequence[str], plain: list[str], wanted: str) -> list[int]:
@@ -158,5 +188,7 @@ def _vertex_columns(names: dict[int, str], roles: list[str]) -> dict[str, list[i
     return found
 
 
-def _all_start_with(names: dict[int, str], found: dict[str, list[int]], words: tuple[str, ...]) -> bool:
+def _all_start_with(
+    names: dict[int, str], found: dict[str, list[int]], words: tuple[str, ...]
+) -> bool:
     return all(names[i].startswith(words) for positions in found.values() for i in positions)

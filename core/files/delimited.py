@@ -1,0 +1,257 @@
+"""CSV and its relatives.
+
+pyarrow reads each run of lines that is plainly regular, with one row on each line. Any other run
+goes row by row through `split_row`, which defines the meaning and knows each row's line.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from hushgraph.core.arrays import Progress
+from hushgraph.core.files.records import Block, Layout, Record, Table
+from hushgraph.core.files.separators import (
+    NONE,
+    SPACES,
+    UnclosedQuoteError,
+    find_separator,
+    split_row,
+)
+from hushgraph.core.files.sources import Source
+from hushgraph.core.files.text import Lines, count_lines, read_lines
+
+__all__ = ["DelimitedText"]
+
+_SAMPLE_BYTES = 1 << 16
+_MAX_LINES_IN_A_ROW = 200
+_FEW_LINES = 256
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+# What `str.strip` takes off, for pyarrow and for its regular expressions.
+_BLANKS = "".join(c for c in map(chr, range(0x3001)) if c.isspace())
+
+
+class DelimitedText(Table):
+    """Text with a separator. `opening` holds its first lines that are not blank."""
+
+    separator: str
+
+    def __init__(
+        self,
+        source: Source,
+        *,
+        separator: str | None = None,
+        is_header: Callable[[list[str]], object] = lambda _: False,
+    ) -> None:
+        super().__init__(source)
+        self.skipped_lines = source.options.skip_lines
+        self.opening = [] if separator else self._read_opening()
+        separator = separator or source.options.separator
+        if self.opening and (hint := _EXCEL_HINT.fullmatch(self.opening[0][1])):
+            self.skipped_lines = self.opening.pop(0)[0]
+            separator = separator or (hint[1] if hint[1].isascii() else None)
+        separator = separator or find_separator([text for _, text in self.opening], is_header)
+        if separator is None:
+            raise source.error("more than one mark could separate its columns; give --separator")
+        self.separator = separator
+
+    def records(self) -> Iterator[Record]:
+        parser = _RowParser(self)
+        for lines in read_lines(self.source, size=_SAMPLE_BYTES):
+            yield from parser.feed(lines)
+        yield from parser.finish()
+
+    def blocks(
+        self, layout: Layout, roles: list[str], progress: Progress | None = None
+    ) -> Iterator[Block]:
+        parser = _RowParser(self)
+        for lines in read_lines(self.source, progress=progress):
+            yield from self._read_run(lines, parser, layout, roles, halvings=0)
+        yield self.gather(parser.finish(), layout, roles)
+
+    def _read_run(
+        self, lines: Lines, parser: _RowParser, layout: Layout, roles: list[str], halvings: int
+    ) -> Iterator[Block]:
+        regular = lines.first >= layout.first_line and not lines.problems and not parser.waiting
+        if regular and (block := self._read_regular(lines, layout, roles)):
+            yield block
+        elif halvings < 6 and (halves := _halve(lines)):
+            # A header or a stray line then slows only its own neighbourhood.
+            for half in halves:
+                yield from self._read_run(half, parser, layout, roles, halvings + 1)
+        else:
+            yield self.gather(parser.feed(lines), layout, roles)
+
+    def _read_opening(self) -> list[tuple[int, str]]:
+        opening: list[tuple[int, str]] = []
+        rows = size = 0
+        for lines in read_lines(self.source, size=_SAMPLE_BYTES):
+            if lines.data.isspace():
+                continue
+            for number, line in enumerate(lines.data.splitlines(), lines.first):
+                if number > self.skipped_lines and line.strip():
+                    opening.append((number, line.decode()))
+                    rows += not line.startswith((b"# ", b"%"))
+                    size += len(line)
+                if rows == 200 or (rows > 2 and size > 1 << 20) or size > 64 << 20:
+                    return opening
+        return opening
+
+    def _read_regular(self, lines: Lines, layout: Layout, roles: list[str]) -> Block | None:
+        data, separator = lines.data, self.separator
+        if data.isspace():
+            return Block.of_rows(roles, [], [], [])
+        if separator == NONE or _has_marked_line(data):
+            return None
+        if separator == SPACES:
+            data = _single_spaced(data)
+        if b'"' in data and not _has_plain_quotes(data, separator):
+            return None
+        wanted = [str(layout.positions[role]) for role in roles]
+        try:
+            table = csv.read_csv(
+                pa.BufferReader(data),
+                csv.ReadOptions(
+                    column_names=list(map(str, range(layout.width))),
+                    use_threads=False,
+                    block_size=len(data) + 1,
+                ),
+                csv.ParseOptions(delimiter=separator, ignore_empty_lines=True),
+                csv.ConvertOptions(
+                    column_types=dict.fromkeys(wanted, pa.string()),
+                    include_columns=wanted,
+                    check_utf8=False,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        numbers = np.arange(lines.first, lines.first + lines.count)
+        if len(table) != lines.count:
+            filled = [bool(row.strip(b" \t")) for row in lines.data.splitlines()]
+            numbers = numbers[np.array(filled)]
+        columns = [column.chunk(0) for column in table.columns]
+        if not data.isascii() or any(
+            b in data for b in b" \t\v\f\x1c\x1d\x1e\x1f" if b != ord(separator)
+        ):
+            if separator == SPACES and not all(c.equals(pc.utf8_trim(c, _BLANKS)) for c in columns):
+                return None
+            columns = [pc.utf8_trim(column, _BLANKS) for column in columns]
+        # An empty name may belong to a row of nothing but separators, which is no fault.
+        if len(numbers) != len(table) or not np.asarray(pc.binary_length(columns[0])).all():
+            return None
+        return Block(dict(zip(roles, columns, strict=True)), numbers)
+
+
+class _RowParser:
+    """Lines into records. A quoted field may run over several lines, and over two runs."""
+
+    def __init__(self, table: DelimitedText) -> None:
+        self._table = table
+        self._marks = () if table.source.options.comments is False else ("#", "%")
+        self.waiting: list[tuple[int, str]] = []
+
+    def feed(self, lines: Lines) -> Iterator[Record]:
+        problems = dict(lines.problems)
+        if not problems and not self.waiting and lines.data.isspace():
+            return
+        separator, skip = self._table.separator, self._table.skipped_lines
+        for number, line in enumerate(lines.data.splitlines(keepends=True), lines.first):
+            text = line.decode()
+            if number <= skip:
+                continue
+            if number in problems:
+                yield from self.finish()
+                yield Record(number, [], problem=problems[number])
+            elif self.waiting or '"' in text:
+                yield from self._take(number, text)
+            elif any(fields := split_row(text, separator)):
+                yield Record(number, fields, fields[0].startswith(self._marks))
+
+    def finish(self) -> Iterator[Record]:
+        while self.waiting:
+            yield from self._give_up("a quote is never closed")
+
+    def _take(self, number: int, text: str) -> Iterator[Record]:
+        self.waiting.append((number, text))
+        if len(self.waiting) > _MAX_LINES_IN_A_ROW:
+            yield from self._give_up("a quote is never closed")
+        elif len(self.waiting) == 1 or '"' in text:
+            yield from self._try_row()
+
+    def _try_row(self) -> Iterator[Record]:
+        number, separator = self.waiting[0][0], self._table.separator
+        row = "".join(text for _, text in self.waiting)
+        marked = row.lstrip().startswith(self._marks)
+        try:
+            fields = split_row(row, separator)
+        except ValueError as error:
+            if marked and (
+                row.lstrip().lstrip("#%")[:1].isspace() or self._table.source.options.comments
+            ):
+                self.waiting.clear()  # Quotes mean nothing in a comment.
+            elif not isinstance(error, UnclosedQuoteError):
+                yield from self._give_up(
+                    str(error) if len(self.waiting) == 1 else "a quote is never closed"
+                )
+            return
+        self.waiting.clear()
+        if any(fields):
+            yield Record(number, fields, marked)
+
+    def _give_up(self, cause: str) -> Iterator[Record]:
+        """Only the first line is bad. The lines that seemed to continue it are read afresh."""
+        (number, _), *rest = self.waiting
+        self.waiting.clear()
+        yield Record(number, [], problem=cause)
+        for line in rest:
+            yield from self._take(*line)
+
+
+def _halve(lines: Lines) -> tuple[Lines, Lines] | None:
+    data = lines.data
+    cut = data.find(b"\n" if b"\n" in data else b"\r", len(data) // 2) + 1
+    if lines.count < _FEW_LINES or cut in (0, len(data)):
+        return None
+    count = count_lines(data[:cut])
+    middle = lines.first + count
+    return (
+        Lines(data[:cut], lines.first, count, [p for p in lines.problems if p[0] < middle]),
+        Lines(
+            data[cut:], middle, lines.count - count, [p for p in lines.problems if p[0] >= middle]
+        ),
+    )
+
+
+def _has_marked_line(data: bytes) -> bool:
+    return (b"#" in data or b"%" in data) and _matches(data, rf"(^|[\r\n])[{_BLANKS}]*[#%]")
+
+
+def _single_spaced(data: bytes) -> bytes:
+    """One space between fields and none around them. Quotes are judged afterwards."""
+    codes = np.frombuffer(data, np.uint8)
+    gap = (codes == 32) | (codes == 9)
+    edge = gap | (codes == 10) | (codes == 13)
+    spare = gap.copy()
+    spare[:-1] &= edge[1:]
+    if spare.any():
+        return _single_spaced(codes[~spare].tobytes())
+    gap[1:] &= edge[:-1]
+    return (codes[~gap].tobytes() if gap.any() else data).replace(b"\t", b" ")
+
+
+def _has_plain_quotes(data: bytes, separator: str) -> bool:
+    """Whether quotes only wrap whole fields on one line, with nothing that trimming would take."""
+    mark = rf"\x{ord(separator):02x}"
+    inner = r'(?:[^" \t\r\n]|"")' if separator == SPACES else r'(?:[^"\r\n]|"")'
+    solid = rf'(?:[^"{_BLANKS}]|"")'
+    field = rf'"(?:{solid}(?:{inner}*{solid})?)?"|[^"{mark}\r\n]*'
+    return _matches(data, rf"^(?:(?:{field})[{mark}\r\n])*$")
+
+
+def _matches(data: bytes, pattern: str) -> bool:
+    return bool(pc.match_substring_regex(pa.scalar(data, pa.string()), pattern).as_py())

@@ -1,0 +1,126 @@
+"""Telling a table's comments, titles and header from its data."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+from hushgraph.core.files.columns import plain_name
+from hushgraph.core.files.numbers import is_number
+from hushgraph.core.files.records import Record, Table, shown
+from hushgraph.core.files.time_columns import is_date
+
+__all__ = ["Opening", "is_value"]
+
+_MAX_TITLE_ROWS = 30
+
+
+def is_value(text: str) -> bool:
+    """Whether the text is a number or a date, which no header is made of."""
+    return is_number(text) or is_date(text)
+
+
+class Opening:
+    """The first rows of a table: `comments`, then `rows`, which may begin with a header."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        sample = table.sample
+        plain = [record for record in sample if record.fields and not record.marked]
+        widths = Counter(len(record.fields) for record in plain or sample if record.fields)
+        # The later rows win a tie against a title, and the first row against a short one.
+        self.width = max(widths, key=lambda width: (widths[width], width > 1), default=0)
+        start = next((i for i, row in enumerate(sample) if not self._is_comment(row)), len(sample))
+        self.comments = sample[:start]
+        self.rows = [row for row in sample[start:] if row.fields and not self._is_comment(row)]
+        ends = [record.line + 1 for record in self.comments]
+        self.first_line = sample[start].line if start < len(sample) else max(ends, default=1)
+
+    def _is_comment(self, record: Record) -> bool:
+        return record.marked and (
+            bool(self.table.source.options.comments)
+            or self.table.reads_as_remark(record)
+            or len(record.fields) != self.width
+        )
+
+    def candidates(self) -> Iterator[tuple[int, Record]]:
+        """The rows that could be a header with nothing but titles above."""
+        if self.table.source.options.header is not False:
+            yield from enumerate(self.rows[:_MAX_TITLE_ROWS])
+
+    def commented_header(self, accepts: Callable[[list[str]], object]) -> list[str] | None:
+        """Column names in a comment above the data, as in `# FromNodeId ToNodeId`."""
+        if self.table.source.options.header is False:
+            return None
+        for record in reversed(self.comments):
+            fields = [record.fields[0].lstrip("#% "), *record.fields[1:]]
+            for names in (fields, [f for f in fields if f], " ".join(fields).split()):
+                if self.width in (0, len(names)) and accepts(names):
+                    return names
+        return None
+
+    def column(self, position: int, below: int = -1) -> list[str]:
+        """The sampled values of a column that are not empty, under row `below`."""
+        rows = self.rows[below + 1 :]
+        return [r.fields[position] for r in rows if position < len(r.fields) and r.fields[position]]
+
+    def holds_values(self, position: int, below: int = -1) -> bool:
+        """Whether a column is numbers or dates, but for the odd bad row."""
+        values = self.column(position, below)[:200]
+        return sum(map(is_value, values)) > 0.7 * len(values)
+
+    def stands_out(self, index: int, below: int | None = None) -> list[int]:
+        """The columns of numbers or dates in which this row has a word."""
+        return [
+            position
+            for position, text in enumerate(self.rows[index].fields[:100])
+            if text
+            and not is_value(text)
+            and self.holds_values(position, index if below is None else below)
+        ]
+
+    def recurs(self, index: int, positions: Sequence[int]) -> bool:
+        """Whether a name in this row is also a name in another."""
+        fields = self.rows[index].fields
+        own = {fields[position] for position in positions if position < len(fields)}
+        return any(
+            row.fields[position] in own
+            for row in self.rows
+            if row.fields != fields
+            for position in positions
+            if position < len(row.fields)
+        )
+
+    def continues_series(self, index: int, position: int) -> bool:
+        """Whether a name such as `node1` or `User A` is followed by others of its kind."""
+        name = plain_name(self.rows[index].fields[position])
+        if len(name) < 3 or name[-1] not in "12ab":
+            return False
+        others = [plain_name(text) for text in self.column(position, index)]
+        return 2 * sum(other.startswith(name[:-1]) for other in others) > len(others)
+
+    def take_header(self, index: int, *, sure: bool) -> Record:
+        """Say what is being left out of the data, unless it is plainly a header."""
+        header, source, unit = self.rows[index], self.table.source, self.table.unit
+        titles = [r for r in self.table.sample if r.line < header.line and not r.marked]
+        if titles:
+            source.warn(
+                f"skipped the title above the header, from {unit} {titles[0].line}:"
+                f" {shown(' '.join(titles[0].fields).strip())}"
+            )
+        if not sure and source.options.header is None:
+            source.warn(
+                f"{unit} {header.line}, {shown(', '.join(header.fields))}, is taken as a header;"
+                " if it is data, give --header no"
+            )
+        return header
+
+    @cached_property
+    def first_full_row(self) -> int | None:
+        """The first row that is as wide as the table and is not a lone title."""
+        for index, row in self.candidates():
+            filled = sum(map(bool, row.fields))
+            if len(row.fields) == self.width and filled >= min(2, self.width):
+                return index
+        return None
