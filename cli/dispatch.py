@@ -26,6 +26,7 @@ COMMANDS = {
     "broker": "run a local Kafka broker",
     "serve": "run a worker that turns Kafka events into releases",
     "status": "show the state of each graph of a worker's config",
+    "reset": "start a stopped graph afresh, reading no event twice",
     "produce": "send a file of events to Kafka",
     "consume": "read releases from Kafka",
     "demo": "run a broker, a worker and a generated stream, end to end",

@@ -13,7 +13,7 @@ from typing import Any, Final
 
 import numpy as np
 
-from hushgraph.core.arrays import Floats, Ints
+from hushgraph.core.arrays import Bools, Floats, Ints
 from hushgraph.core.errors import InputError
 from hushgraph.core.privacy.calibration import check_budget
 from hushgraph.core.privacy.grid import Grid
@@ -131,6 +131,11 @@ class WindowSettings:
         end = (latest // self.hop_size + 1) * self.hop_size if self.end is None else self.end
         inferred = self._range_inferred or self.start is None or self.end is None
         return self._with(start=start, end=end, _range_inferred=inferred)
+
+    def covers(self, t: Floats) -> Bools:
+        """Whether each time is inside the range."""
+        start = -math.inf if self.start is None else self.start
+        return (t >= start) & (t < (math.inf if self.end is None else self.end))
 
     def hop_numbers(self, t: Floats) -> Ints:
         """The sequence of the hop that holds each time. It is negative before the first hop."""
