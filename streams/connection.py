@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import logging
 import os
 import re
 import socket
@@ -28,6 +29,9 @@ _MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
 _PASSWORD_VARIABLE = "HUSHGRAPH_KAFKA_PASSWORD"
 _KEY_PASSWORD_VARIABLE = "HUSHGRAPH_KAFKA_KEY_PASSWORD"
 _ADDRESS = re.compile(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]+))(?::([0-9]{1,5}))?")
+
+# Without a handler, Python would print each of aiokafka's retries beside our one-line error.
+logging.getLogger("aiokafka").addHandler(logging.NullHandler())
 
 
 class Connection:

@@ -147,7 +147,7 @@ class LocalBroker:
         command = emulator_command(self.directory / "emulator", self.port)
         if command is None:
             raise KafkaUnavailableError(
-                f"{problem}; install Java 17 and Maven, or Hushgraph's extra `broker` for an emulator"
+                f"{problem}; install Java 17 and Maven, or the extra `broker` for an emulator"
             )
         self.is_apache = False
         warnings.warn(

@@ -1,5 +1,9 @@
+import socket
+import sys
 import uuid
 import warnings
+from contextlib import ExitStack
+from subprocess import PIPE, Popen
 
 import pytest
 
@@ -49,3 +53,31 @@ def apache_broker(needs_apache, broker):
 def topic():
     """A name that no other test uses."""
     return f"t{uuid.uuid4().hex[:12]}"
+
+
+@pytest.fixture
+def dead_address():
+    """A loopback port that is reserved for this test and refuses connections."""
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        yield f"127.0.0.1:{reserved.getsockname()[1]}"
+
+
+@pytest.fixture
+def without_java(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path / "empty"))
+    monkeypatch.delenv("JAVA_HOME", raising=False)
+
+
+@pytest.fixture
+def spawn():
+    """Start `hushgraph` with these words as a process, which is killed after the test."""
+    with ExitStack() as stack:
+
+        def start(*words):
+            command = [sys.executable, "-m", "hushgraph.cli", *map(str, words)]
+            process = stack.enter_context(Popen(command, stdout=PIPE, stderr=PIPE, text=True))
+            stack.callback(process.kill)
+            return process
+
+        yield start

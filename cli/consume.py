@@ -1,0 +1,75 @@
+"""Write the releases of a Kafka topic, from its beginning, one on each line.
+
+Parts are joined and repeats dropped. It runs until Ctrl-C or SIGTERM unless --count, --to-end or
+--timeout ends it; the output then holds every release received so far.
+"""
+
+from __future__ import annotations
+
+import argparse
+import signal
+from contextlib import closing
+
+from hushgraph.cli.kafka_options import add_kafka_options, connection_from
+from hushgraph.cli.options import add_output_option
+from hushgraph.cli.signals import termination_as_interrupt, uninterrupted
+from hushgraph.cli.terminal import notice
+from hushgraph.core.errors import HushgraphError
+
+__all__ = ["EXAMPLE", "add_arguments", "run"]
+
+EXAMPLE = "hushgraph consume --bootstrap 127.0.0.1:9092 --topic school.windows --count 5"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add_kafka_options(parser)
+    add("--count", type=int, metavar="N", help="stop after N releases")
+    add("--to-end", action="store_true", help="stop at the topic's present end")
+    add("--timeout", metavar="DURATION", help="stop when nothing has come for this long, as 30s")
+    add("--graph", metavar="NAME", help="only this graph's releases")
+    add("--from-sequence", type=int, default=0, metavar="N", help="leave out earlier releases")
+    add("--skip-bad", action="store_true", help="skip records that are not releases, and say so")
+    add_output_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from hushgraph.streams.client import Subscription
+    from hushgraph.streams.recording import recording
+
+    subscription = Subscription(
+        connection_from(arguments),
+        arguments.topic,
+        count=arguments.count,
+        timeout_seconds=None if arguments.timeout is None else _seconds(arguments.timeout),
+        follow=not arguments.to_end,
+        graph=arguments.graph,
+        from_sequence=arguments.from_sequence,
+        skip_bad=arguments.skip_bad,
+        notify=notice,
+    )
+    written = 0
+    with termination_as_interrupt(), recording(arguments.output) as write:
+        try:
+            with closing(subscription.parts()) as releases:
+                for parts in releases:
+                    with uninterrupted():
+                        write(parts)
+                        written += 1
+        except KeyboardInterrupt:
+            cut_short = arguments.count is not None or arguments.to_end
+            if written or not arguments.output:
+                return 128 + signal.SIGINT if cut_short else 0
+            raise  # with nothing to keep, an existing file stays as it is
+        if written < (arguments.count or 0):
+            raise HushgraphError(f"{arguments.topic} gave {written} of {arguments.count} releases")
+    return 0
+
+
+def _seconds(text: str) -> float:
+    from hushgraph.core.window.durations import parse_duration
+
+    try:
+        return float(text)
+    except ValueError:
+        return parse_duration(text)

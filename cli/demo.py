@@ -1,0 +1,93 @@
+"""Watch a network change through private releases alone.
+
+It starts a broker and a worker, streams a generated network whose two communities split into four
+midway, shows the spectrum of each release, and stops all that it started.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+from contextlib import closing
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from hushgraph.cli.signals import termination_as_interrupt, uninterrupted
+from hushgraph.cli.terminal import notice
+
+if TYPE_CHECKING:
+    from hushgraph.core.releases.release import Release
+
+__all__ = ["EXAMPLE", "add_arguments", "run"]
+
+EXAMPLE = "hushgraph demo -o releases.jsonl"
+
+_SHOWN = 5
+_BAR_WIDTH = 7
+_SUBSCRIPTS = range(2, _SHOWN + 1)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help="also keep the releases in FILE")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from hushgraph.streams import demo
+    from hushgraph.streams.recording import recording
+
+    counts = []
+    with (
+        termination_as_interrupt(),
+        recording(arguments.output or os.devnull) as keep,
+        closing(demo.run_demo(notice)) as releases,
+    ):
+        for parts in releases:
+            with uninterrupted():
+                keep(parts)
+            if parts.sequence == 0:
+                print(_introduction())
+            if parts.sequence == demo.HOPS_PER_PHASE:
+                print(f"{' the communities split here ':-^78}")
+            release = parts.release()
+            counts.append(_communities(release))
+            print(_row(release), flush=True)
+    print(
+        f"\nThe private spectrum showed {counts[demo.HOPS_PER_PHASE - 1]} communities before the"
+        f" change, and {counts[-1]} once the\nwindow had slid past it."
+        f" All {len(counts)} releases together spent epsilon = {demo.EPSILON:g}.",
+        flush=True,
+    )
+    notice("stopped the worker and the broker")
+    if arguments.output:
+        notice(f"draw the releases with: hushgraph report {arguments.output} -o report.html")
+    return 0
+
+
+def _introduction() -> str:
+    from hushgraph.streams import demo
+
+    before, after = demo.COMMUNITIES
+    columns = "".join(f"{f'eigenvalue {n}':<{_BAR_WIDTH + 6}}" for n in _SUBSCRIPTS)
+    return (
+        f"\n{demo.VERTICES} people form {before} communities, which split into {after} midway."
+        f" Each row is a private\nrelease of the last {demo.WINDOW:,} events, read back from Kafka."
+        " A graph with k\ncommunities has k Laplacian eigenvalues near zero; the first is always 0."
+        f"\n\nrelease edges  {columns}communities"
+    )
+
+
+def _row(release: Release) -> str:
+    values = release.spectrum.smallest
+    # Bars are relative to the bulk of the spectrum, which grows while the first window fills.
+    cells = [
+        f"{value:4.0f} {'#' * round(_BAR_WIDTH * value / (values[-1] or 1)):<{_BAR_WIDTH + 1}}"
+        for value in values[1:_SHOWN]
+    ]
+    edges = release.network.edge_count
+    return f"{release.sequence:7} {edges:5}  {''.join(cells)}{_communities(release):6}"
+
+
+def _communities(release: Release) -> int:
+    """The number of eigenvalues below the widest gap."""
+    gaps = [high - low for low, high in pairwise(release.spectrum.smallest)]
+    return gaps.index(max(gaps)) + 1
