@@ -1,0 +1,38 @@
+"""Start a graph afresh, with an empty window and the settings now in the config.
+
+No event is read into two hops, and the sequence goes on from the last release. Reading resumes
+after the last sealed hop, or at the end of the input if the state is gone or damaged.
+"""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import json
+
+from hushgraph.cli.terminal import notice
+from hushgraph.core.errors import InputError
+
+__all__ = ["EXAMPLE", "add_arguments", "run"]
+
+EXAMPLE = "hushgraph reset school.toml school --yes"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", metavar="CONFIG", help="the workers' TOML file")
+    parser.add_argument("graph", metavar="GRAPH", help="the graph to start afresh")
+    parser.add_argument("--yes", action="store_true", help="confirm that its window is to be lost")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from hushgraph.streams.config import load_config
+    from hushgraph.streams.reset import reset_graph
+
+    config = load_config(arguments.config)
+    graph = config.graph(arguments.graph)
+    if not arguments.yes:
+        raise InputError(f"this empties the window of {graph.name} for good; confirm with --yes")
+    reset = reset_graph(config, graph.name)
+    if not reset.resumed:
+        notice(f"nothing shows which events were used, so all now in {graph.input} are skipped")
+    print(json.dumps(dataclasses.asdict(reset)))

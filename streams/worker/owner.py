@@ -1,0 +1,131 @@
+"""Keeping one graph going for as long as the consumer group leaves it with this worker."""
+
+from __future__ import annotations
+
+import asyncio
+import random
+import time
+from contextlib import suppress
+
+from aiokafka.errors import InvalidProducerEpoch, KafkaError, ProducerFenced
+
+from hushgraph.streams.config import GraphConfig, WorkerConfig
+from hushgraph.streams.worker.cluster import InterruptionError, open_cluster
+from hushgraph.streams.worker.logs import describe, frames, log
+from hushgraph.streams.worker.monitor import GraphMonitor
+from hushgraph.streams.worker.recovery import read_tail
+from hushgraph.streams.worker.session import Probes, Session
+from hushgraph.streams.worker.state import DamagedError, RefusalError
+
+__all__ = ["Owner"]
+
+_PASSING_FAULTS = (KafkaError, InterruptionError, TimeoutError, OSError)
+_HANDOVER_SECONDS = 10
+_RESET_POLL_SECONDS = 2
+_STEADY_SECONDS = 60
+
+# The first and the longest pause before the next session, in seconds.
+_AFTER_FAULT = (0.25, 3)
+_AFTER_FAILURE = (5, 300)
+# Long enough for a worker that was frozen to hear from the group that it has been replaced.
+_AFTER_FENCING = (3, 20)
+
+
+class Owner:
+    """Runs one session after another. No error of one graph reaches the worker or another graph."""
+
+    def __init__(
+        self,
+        config: WorkerConfig,
+        graph: GraphConfig,
+        monitor: GraphMonitor,
+        probes: Probes,
+        in_group: asyncio.Event,
+    ) -> None:
+        self._config = config
+        self._graph = graph
+        self._monitor = monitor
+        self._probes = probes
+        self._in_group = in_group
+        self._leaving = asyncio.Event()
+        self._setbacks = 0
+        monitor.enter("recovering")
+        self._task = asyncio.create_task(self._run())
+
+    async def leave(self) -> None:
+        """Let a running session finish its hops. Cutting it short is safe too, only less tidy."""
+        self._leaving.set()
+        if self._monitor.phase == "running":
+            await asyncio.wait([self._task], timeout=_HANDOVER_SECONDS)
+        while not self._task.done():
+            self._task.cancel()
+            await asyncio.wait([self._task], timeout=1)
+        self._monitor.enter("standby")
+
+    async def _run(self) -> None:
+        while not self._leaving.is_set():
+            await self._until_in_group()
+            began = time.monotonic()
+            try:
+                await Session(self._config, self._graph, self._monitor, self._probes).run(
+                    self._leaving
+                )
+            except RefusalError as refusal:
+                self._monitor.enter("stopped", str(refusal))
+                log.error("stopped", graph=self._graph.name, reason=str(refusal))
+                await self._until_reset()
+                self._monitor.enter("recovering")
+            except Exception as error:
+                if time.monotonic() - began > _STEADY_SECONDS:
+                    self._setbacks = 0
+                await self._pause(*self._report(error))
+
+    def _report(self, error: Exception) -> tuple[float, float]:
+        name, reason = self._graph.name, describe(error)
+        if isinstance(error, ProducerFenced | InvalidProducerEpoch):
+            self._monitor.enter("recovering", "fenced by another worker")
+            log.warning("fenced by another worker", graph=name)
+            return _AFTER_FENCING
+        if isinstance(error, _PASSING_FAULTS):
+            self._monitor.enter("recovering", reason)
+            broker = self._config.connection.bootstrap
+            log.warning("interrupted; will recover", graph=name, reason=reason, broker=broker)
+            return _AFTER_FAULT
+        self._monitor.enter("failed", reason)
+        log.error("failed; will retry", graph=name, reason=reason, frames=frames(error))
+        return _AFTER_FAILURE
+
+    async def _pause(self, first: float, longest: float) -> None:
+        seconds = min(longest, first * 2 ** min(self._setbacks, 10)) * random.uniform(1, 1.3)
+        self._setbacks += 1
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self._leaving.wait(), seconds)
+
+    async def _until_in_group(self) -> None:
+        """While the group is unsettled the graph may be another's, whom a session would fence."""
+        while not self._in_group.is_set():
+            self._monitor.beat()
+            await asyncio.sleep(0.1)
+
+    async def _until_reset(self) -> None:
+        """Watch the state, fencing nobody, until a reset begins another run."""
+        first = None
+        while True:
+            with suppress(*_PASSING_FAULTS):
+                run = await self._current_run()
+                if first is not None and run not in (first, -1):
+                    return
+                first = run if first is None else first
+            await asyncio.sleep(_RESET_POLL_SECONDS)
+
+    async def _current_run(self) -> int:
+        """The run in the state topic, or -1 if it holds none."""
+        graph = self._graph
+        async with open_cluster(self._config.connection) as cluster:
+            if not await cluster.partition_counts(graph.state):
+                return -1
+            try:
+                head, _ = await read_tail(cluster, graph, await cluster.stable_end(graph.state))
+            except (DamagedError, RefusalError):
+                return -1
+        return -1 if head is None else head.run

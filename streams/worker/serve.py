@@ -1,0 +1,72 @@
+"""Running a worker until it is told to stop."""
+
+from __future__ import annotations
+
+import asyncio
+import gc
+import signal
+import socket
+
+from hushgraph.core.errors import HushgraphError
+from hushgraph.streams.config import HttpConfig, WorkerConfig
+from hushgraph.streams.worker.app import WorkerApp
+from hushgraph.streams.worker.cluster import visit_cluster
+from hushgraph.streams.worker.logs import describe, log
+from hushgraph.streams.worker.session import Probes
+from hushgraph.streams.worker.topics import create_topics
+
+__all__ = ["serve"]
+
+_DEFAULT_PORT = 9464
+_STOP_SECONDS = 20
+_YOUNG_OBJECTS = 200_000
+
+
+def serve(config: WorkerConfig, *, _probes: Probes | None = None) -> None:
+    """Serve a share of the config's graphs until SIGTERM or SIGINT. Call it in the main thread.
+
+    Raises `HushgraphError` if Kafka cannot be used at the start. Later faults are waited out.
+    """
+    # Records die young and hold no cycles, and looking for some would take a third of the time.
+    gc.freeze()
+    gc.set_threshold(_YOUNG_OBJECTS)
+    asyncio.run(_serve(config, _probes or Probes()))
+
+
+async def _serve(config: WorkerConfig, probes: Probes) -> None:
+    running = asyncio.create_task(_run(config, probes))
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, running.cancel)
+    await asyncio.wait([running])
+    if not running.cancelled():
+        running.result()
+    log.info("worker stopped")
+
+
+async def _run(config: WorkerConfig, probes: Probes) -> None:
+    port = _free_port(config.http)
+    async with visit_cluster(config.connection) as cluster:
+        await create_topics(cluster, config.graphs.values(), config.topics)
+    app = WorkerApp(config, port=port, probes=probes)
+    try:
+        await app.start()
+        log.info("worker started", host=config.http.host, port=port, graphs=list(config.graphs))
+        await app.wait()
+        cause = describe(app.crash_reason) if app.crash_reason else "no reason given"
+        raise HushgraphError(f"the worker's Faust app has stopped: {cause}")
+    finally:
+        await asyncio.wait([asyncio.create_task(app.stop())], timeout=_STOP_SECONDS)
+
+
+def _free_port(http: HttpConfig) -> int:
+    """The port to serve on. Without one in the config, a second worker here takes any."""
+    for port in (_DEFAULT_PORT, 0) if http.port is None else (http.port,):
+        family = socket.AF_INET6 if ":" in http.host else socket.AF_INET
+        try:
+            with socket.create_server((http.host, port), family=family) as trial:
+                return int(trial.getsockname()[1])
+        except OSError as error:
+            cause = str(error.strerror).partition(" (")[0]
+    raise HushgraphError(
+        f"cannot serve HTTP on {http.host}:{port}: {cause}; change [http], or pass --port"
+    )

@@ -1,0 +1,151 @@
+"""One spell of owning a graph: fence, recover, then read and publish until something fails."""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from hushgraph.core.errors import InputError
+from hushgraph.core.privacy.randomness import Randomness
+from hushgraph.core.window.curator import Curator
+from hushgraph.streams.config import GraphConfig, WorkerConfig
+from hushgraph.streams.worker.cluster import Cluster, open_cluster
+from hushgraph.streams.worker.feed import FETCH_OPTIONS, Feed
+from hushgraph.streams.worker.intake import Closed, CountIntake, Intake, TimeIntake
+from hushgraph.streams.worker.ledger import Ledger, open_ledger
+from hushgraph.streams.worker.logs import log
+from hushgraph.streams.worker.monitor import GraphMonitor
+from hushgraph.streams.worker.recovery import (
+    bookmark_at,
+    check_state,
+    damage_refusal,
+    read_blobs,
+    read_tail,
+)
+from hushgraph.streams.worker.sealer import Sealer
+from hushgraph.streams.worker.state import DamagedError, Head, RefusalError
+from hushgraph.streams.worker.threads import in_thread
+from hushgraph.streams.worker.topics import create_topics, part_size
+
+__all__ = ["Probes", "Session", "first_start"]
+
+_QUEUED_SEALS = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Probes:
+    """For tests. No command, config or environment variable can set these."""
+
+    randomness: Randomness | None = None
+    at_step: Callable[[str, str], None] = lambda graph, step: None
+
+
+def first_start(graph: GraphConfig) -> float | None:
+    """When a new graph's time hops begin: at `start`, or else with the hop that is under way."""
+    settings = graph.settings
+    if not settings.timed or settings.start is not None:
+        return settings.start
+    return time.time() // settings.hop_size * settings.hop_size
+
+
+class Session:
+    """Nothing in memory outlives a session, so no doubt about a commit can lead to a new draw."""
+
+    def __init__(
+        self, config: WorkerConfig, graph: GraphConfig, monitor: GraphMonitor, probes: Probes
+    ) -> None:
+        self._config = config
+        self._graph = graph
+        self._monitor = monitor
+        self._probes = probes
+        self._began = time.monotonic()
+
+    async def run(self, leaving: asyncio.Event) -> None:
+        """Serve the graph until `leaving` is set, then publish the hops that have closed."""
+        graph, connection = self._graph, self._config.connection
+        async with open_cluster(connection) as cluster:
+            await create_topics(cluster, [graph], self._config.topics)
+            part_bytes = await part_size(cluster, graph)
+            at_step = partial(self._probes.at_step, graph.name)
+            async with open_ledger(connection, graph, part_bytes, at_step) as ledger:
+                try:
+                    intake, sealer = await self._recover(cluster, ledger)
+                except (RefusalError, DamagedError) as error:
+                    refusal = (
+                        error if isinstance(error, RefusalError) else damage_refusal(graph, error)
+                    )
+                    # This fails if a newer owner was changing the state while it was being read.
+                    await ledger.claim(stopped=str(refusal))
+                    raise refusal from None
+                await self._serve(cluster, ledger, intake, sealer, leaving)
+
+    async def _recover(self, cluster: Cluster, ledger: Ledger) -> tuple[Intake, Sealer]:
+        graph = self._graph
+        head, _ = await read_tail(cluster, graph, await ledger.claim())
+        output_end = (await cluster.ends(graph.output))[0]
+        await check_state(cluster, graph, head, output_end)
+        if head is None:
+            await ledger.begin_run(await self._first_head(cluster, output_end))
+        else:
+            ledger.head = head
+        blobs = await read_blobs(cluster, graph, ledger.head, ledger.head.live_names())
+        return await in_thread(self._restore, ledger, blobs)
+
+    async def _first_head(self, cluster: Cluster, output_end: int) -> Head:
+        graph = self._graph
+        partitions = await cluster.partitions(graph.input)
+        return Head(
+            settings=graph.fingerprint(),
+            start=first_start(graph),
+            bookmark=bookmark_at(await cluster.beginnings(graph.input, partitions)),
+            output_offset=output_end,
+        )
+
+    def _restore(self, ledger: Ledger, blobs: dict[str, list[bytes]]) -> tuple[Intake, Sealer]:
+        head, settings = ledger.head, self._graph.settings
+        try:
+            if head.start is not None:
+                settings = settings.starting_at(head.start)
+        except InputError as error:
+            raise RefusalError(f"the graph's time hops cannot begin: {error}") from None
+        curator = Curator(
+            settings,
+            randomness=self._probes.randomness,
+            next_hop=head.next_hop,
+            filter_state=b"".join(blobs[head.filter]) if head.filter else b"",
+        )
+        kind = TimeIntake if settings.timed else CountIntake
+        intake = kind(settings, curator.open_hop, head.next_hop, head.bookmark)
+        return intake, Sealer(self._graph, settings, curator, ledger, blobs, self._monitor)
+
+    async def _serve(
+        self,
+        cluster: Cluster,
+        ledger: Ledger,
+        intake: Intake,
+        sealer: Sealer,
+        leaving: asyncio.Event,
+    ) -> None:
+        monitor = self._monitor
+        monitor.note_recovered(ledger.head, time.monotonic() - self._began)
+        await sealer.publish_sealed()
+        closed: asyncio.Queue[Closed] = asyncio.Queue(_QUEUED_SEALS)
+        async with cluster.consumer(committed=True, **FETCH_OPTIONS) as consumer:
+            feed = Feed(self._graph, cluster, consumer, ledger, intake, closed, monitor)
+            monitor.enter("running")
+            log.info("running", graph=self._graph.name, next_sequence=ledger.head.next_sequence)
+            try:
+                async with asyncio.TaskGroup() as tasks:
+                    reading = [tasks.create_task(feed.read()), tasks.create_task(feed.watch())]
+                    sealing = tasks.create_task(sealer.run(closed))
+                    await leaving.wait()
+                    async with ledger.between_transactions:
+                        for task in reading:
+                            task.cancel()
+                    await closed.join()
+                    sealing.cancel()
+            except ExceptionGroup as errors:
+                raise errors.exceptions[0] from None
