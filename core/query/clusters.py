@@ -27,7 +27,7 @@ def clusters(graph: GraphLike, k: int | None = None) -> dict[str, int]:
 
     This is regularised spectral clustering (Qin and Rohe, 2013) on the square roots of the weights:
     the mean degree is added to each degree, so that neither a light vertex with noisy edges nor a
-    few heavy pairs claim an eigenvector. Without `k`, the widest gap in the spectrum picks up to 12.
+    few heavy pairs claim an eigenvector. Without `k`, the widest spectral gap picks from 2 to 12.
     """
     subject = Subject.of(graph)
     labels = cluster_labels(subject, likely_cluster_count(subject) if k is None else k)

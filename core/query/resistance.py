@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import LinearOperator, cg
 
-from hushgraph.core.arrays import Bools
 from hushgraph.core.convert import GraphLike
 from hushgraph.core.errors import HushgraphError, HushgraphWarning, InputError
 from hushgraph.core.estimate.eigenpairs import LaplacianEigensolver
@@ -40,7 +38,7 @@ def resistance(graph: GraphLike, a: str | int, b: str | int) -> float | None:
         if labels[first] != labels[second]:
             return None
         inside = labels == labels[first]
-        subject = replace(subject, graph=_component(subject, inside))
+        subject = subject.among(inside)
         first, second = int(inside[:first].sum()), int(inside[:second].sum())
         if not subject.signed:
             return pair_resistance(subject.graph, first, second)
@@ -56,13 +54,6 @@ def resistance(graph: GraphLike, a: str | int, b: str | int) -> float | None:
         stacklevel=2,
     )
     return pair_resistance(_positive_part(subject), first, second)
-
-
-def _component(subject: Subject, inside: Bools) -> Graph:
-    graph, position = subject.graph, np.cumsum(inside) - 1
-    kept = inside[graph.u]
-    u, v = position[graph.u[kept]], position[graph.v[kept]]
-    return Graph(subject.names_in(inside), u, v, graph.w[kept])
 
 
 def _signed_resistance(subject: Subject, first: int, second: int) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -77,6 +77,13 @@ class Subject:
         crossing = (first[u] & second[v]) | (first[v] & second[u])
         pairs = int(first.sum()) * int(second.sum())
         return float(self.graph.w[crossing].sum()) - self.overlay * pairs
+
+    def among(self, members: Bools) -> Subject:
+        """The graph that these vertices induce."""
+        graph, position = self.graph, np.cumsum(members) - 1
+        kept = members[graph.u] & members[graph.v]
+        u, v = position[graph.u[kept]], position[graph.v[kept]]
+        return replace(self, graph=Graph(self.names_in(members), u, v, graph.w[kept]))
 
     def positions(self, names: Iterable[str | int]) -> Ints:
         if isinstance(names, str):

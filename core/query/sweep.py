@@ -53,7 +53,7 @@ class CutRatio:
         return rank <= self._ratios(np.cumsum(opened - closed)[:-1], np.arange(1, n)).argmin()
 
     def improve(self, side: Bools) -> Bools:
-        """Grow each side in turn by its cheapest vertices, through worse cuts too, while it pays."""
+        """Grow each side in turn by its cheapest vertices, even through worse cuts."""
         best, failures = self.of(side), 0
         for _ in range(_PASSES):
             grown = self._grown(side)
