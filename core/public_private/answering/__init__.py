@@ -1,0 +1,1 @@
+"""Answering from the tables of an index, with NumPy alone."""

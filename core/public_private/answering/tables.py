@@ -1,0 +1,34 @@
+"""The tables of an open index. All are read-only, so every user can share them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from hushgraph.core.public_private.names import Names
+from hushgraph.core.public_private.rows import Rows
+from hushgraph.core.public_private.storage import map_index
+
+__all__ = ["Neighbours", "Tables"]
+
+
+class Neighbours(NamedTuple):
+    """Where one public step leads from each vertex, and where one comes from."""
+
+    outgoing: Rows
+    incoming: Rows
+
+
+class Tables:
+    """`followed` keeps the directions of the public edges, and `either` ignores them."""
+
+    def __init__(self, path: str, *, verify: bool) -> None:
+        self.description, self.parts = map_index(path, verify=verify)
+        self.vertex_count = self.description.vertex_count
+        self.directed = self.description.directed
+        self.settings = self.description.settings
+        self.names = Names(self.parts["names"])
+        self.rows = {part: Rows(held) for part, held in self.parts.items() if "starts" in held}
+        either = self.rows["either"]
+        self.either = self.followed = Neighbours(either, either)
+        if self.directed:
+            self.followed = Neighbours(self.rows["outgoing"], self.rows["incoming"])

@@ -1,0 +1,112 @@
+"""From a public graph to an index file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from typing import Unpack
+
+import numpy as np
+
+from hushgraph.core.arrays import Progress
+from hushgraph.core.convert import GraphLike
+from hushgraph.core.errors import InputError
+from hushgraph.core.files.options import ReadKeywords
+from hushgraph.core.files.output import open_output
+from hushgraph.core.public_private.indexing.landmarks import distance_arrays
+from hushgraph.core.public_private.indexing.parallel import Workers
+from hushgraph.core.public_private.indexing.pivot import cluster_arrays
+from hushgraph.core.public_private.indexing.public_graph import PublicGraph
+from hushgraph.core.public_private.indexing.samples import affinity_arrays
+from hushgraph.core.public_private.indexing.sketches import ball_arrays, reach_arrays
+from hushgraph.core.public_private.indexing.sources import edges_of_file, edges_of_object
+from hushgraph.core.public_private.indexing.walks import ppr_arrays
+from hushgraph.core.public_private.names import name_arrays
+from hushgraph.core.public_private.settings import IndexSettings, parts_for
+from hushgraph.core.public_private.storage import Arrays, Description, IndexWriter
+
+__all__ = ["write_index"]
+
+
+def write_index(
+    source: GraphLike | str | os.PathLike[str],
+    path: str | os.PathLike[str] | None,
+    *,
+    directed: bool,
+    signed: bool,
+    only: str | Iterable[str] | None,
+    settings: IndexSettings,
+    sequence: int | None,
+    progress: Progress | None,
+    **reader_options: Unpack[ReadKeywords],
+) -> Description:
+    """Read a public graph and write its index to `path`, or to standard output."""
+    parts = parts_for(only)
+    with open_output(path) as out, Workers(progress) as workers:
+        if isinstance(source, str | os.PathLike):
+            label = os.fspath(source)
+            names, edges = edges_of_file(
+                source,
+                directed=directed,
+                signed=signed,
+                sequence=sequence,
+                progress=progress,
+                options=reader_options,
+            )
+        elif sequence is not None or reader_options:
+            raise InputError("sequence and the reader's options are for a graph in a file")
+        else:
+            label = "the public graph"
+            names, edges = edges_of_object(source, directed=directed, signed=signed)
+        if not names:
+            raise InputError(f"{label} has no vertices to index")
+        workers.report("listing neighbours")
+        graph = PublicGraph.from_edges(names, edges, directed, _generator("order"))
+        del names, edges
+        description = Description(len(graph.names), graph.edge_count, directed, parts, settings)
+        _write_parts(graph, description, IndexWriter(out), workers)
+    return description
+
+
+def _write_parts(
+    graph: PublicGraph, description: Description, writer: IndexWriter, workers: Workers
+) -> None:
+    """One part at a time, so that memory holds only the largest."""
+    writer.add("names", name_arrays(graph.names))
+    writer.add("either", graph.either._asdict())
+    if graph.directed:
+        writer.add("outgoing", graph.outgoing._asdict())
+        writer.add("incoming", graph.incoming._asdict())
+    if "cluster" in description.parts and graph.positive is not graph.either:
+        writer.add("positive", graph.positive._asdict())
+    builders = _builders(graph, description.settings, workers)
+    for part in description.parts:
+        writer.add(part, builders[part]())
+    writer.finish(description)
+
+
+def _builders(
+    graph: PublicGraph, settings: IndexSettings, workers: Workers
+) -> dict[str, Callable[[], Arrays]]:
+    return {
+        "components": lambda: {
+            "labels": graph.component,
+            "count": np.array([graph.component.max() + 1], np.int64),
+        },
+        "reach": lambda: reach_arrays(graph, settings.sketch_size, workers),
+        "balls": lambda: ball_arrays(graph, settings.sketch_size, settings.max_radius, workers),
+        "distance": lambda: distance_arrays(
+            graph, settings.hubs, settings.landmark_rounds, _generator("distance"), workers
+        ),
+        "ppr": lambda: ppr_arrays(graph, settings.ppr_size, workers),
+        "affinity": lambda: affinity_arrays(
+            graph, settings.affinity_samples, _generator("affinity"), workers
+        ),
+        "cluster": lambda: cluster_arrays(graph, _generator("cluster"), workers),
+    }
+
+
+def _generator(purpose: str) -> np.random.Generator:
+    # The graph is public and these draws hide nothing. Fixed, they make a build repeatable; one
+    # for each purpose, they make an answer the same whichever other parts were built.
+    return np.random.default_rng(list(purpose.encode()))
