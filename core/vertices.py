@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import hashlib
+import unicodedata
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import repeat
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import msgspec
 import numpy as np
@@ -17,12 +18,17 @@ import numpy as np
 from hushgraph.core.arrays import Ints
 from hushgraph.core.errors import InputError
 
+if TYPE_CHECKING:
+    from hushgraph.core.name_index import NameIndex
+
 __all__ = ["MAX_VERTICES", "VertexSet", "sorted_names"]
 
 MAX_VERTICES = 50_000_000
-_POWERS_OF_TEN = 10 ** np.arange(1, 19)
-# Below this many names, a hash table of them stays in the processor's cache.
+_SMALLEST_OF_LENGTH = np.array([0, 0, *(10**zeros for zeros in range(1, 18))])
+# A hash table of a small set stays in the processor's cache, and a short list is not worth
+# turning into a column.
 _SMALL_SET = 20_000
+_SHORT_LIST = 500
 
 
 class VertexSet:
@@ -61,35 +67,28 @@ class VertexSet:
 
     def positions(self, names: Sequence[str | int]) -> Ints:
         """The position of each name, or -1 if it is unknown. `7` and `"7"` are the same name."""
-        if len(names) and not isinstance(names[0], str) and self._has_number_lookup:
-            # Unlike NumPy, `array` refuses text, so "007" is never taken for 7.
-            with suppress(TypeError, OverflowError):
-                numbers = array("q", cast("Sequence[int]", names))
-                return self._number_positions(np.frombuffer(numbers, np.int64))
-        if len(names) > 500 and (self._numbers or 10 * self._count < len(names)):
-            import pyarrow as pa
-
-            with suppress(TypeError, UnicodeError):
-                return self.column_positions(pa.array(names, pa.string()))
+        numbers = _as_numbers(names)
+        if numbers is not None and self._numbers is not None:
+            return _places_in(self._numbers, numbers)
+        if len(names) > _SHORT_LIST or self._count > _SMALL_SET:
+            with suppress(UnicodeError):
+                return self.column_positions(_as_column(names, numbers))
         found = map(self._positions.get, map(str, names), repeat(-1))
-        return np.fromiter(found, np.int64, len(names))
+        positions = np.fromiter(found, np.int64, len(names))
+        return self._respell(positions, lambda rows: [str(names[row]) for row in rows.tolist()])
 
     def column_positions(self, names: Any) -> Ints:
-        """`positions` for a pyarrow column of strings.
-
-        A call may hash the whole set, so give a large set columns of at least its own length.
-        """
-        import pyarrow as pa
+        """`positions` for a pyarrow array of strings."""
         import pyarrow.compute as pc
 
-        if self._count > _SMALL_SET and self._has_number_lookup and not names.null_count:
-            with suppress(pa.ArrowInvalid):
-                numbers = np.asarray(pc.cast(names, pa.int64()))
-                digits = np.searchsorted(_POWERS_OF_TEN, numbers, "right") + 1
-                plain = digits == np.asarray(pc.binary_length(names))
-                return self._number_positions(np.where(plain, numbers, -1))
-        found = pc.index_in(names, value_set=self._column)
-        return np.asarray(found.fill_null(-1) if found.null_count else found, np.int64)
+        if self._count < min(_SMALL_SET, len(names) // 4):
+            found = pc.index_in(names, value_set=self._column)
+            positions = np.asarray(found.fill_null(-1) if found.null_count else found, np.int64)
+        elif self._numbers is not None:
+            return _places_in(self._numbers, _plain_numbers(names))
+        else:
+            positions = self._index.find(names)
+        return self._respell(positions, lambda rows: names.take(rows).fill_null("").to_pylist())
 
     def __len__(self) -> int:
         return self._count
@@ -100,34 +99,60 @@ class VertexSet:
 
     @cached_property
     def _column(self) -> Any:
-        import pyarrow as pa
-
-        return pa.array(self.names, pa.string())
-
-    @property
-    def _has_number_lookup(self) -> bool:
-        return self._numbers is not None or self._number_table is not None
+        return _as_column(self.names, None)
 
     @cached_property
-    def _number_table(self) -> Ints | None:
-        """Positions by number, then -1, if all the names are plain numbers that are not large."""
-        if not all(name.isascii() and name.isdigit() and len(name) < 10 for name in self.names):
-            return None
-        if any(name[0] == "0" and name != "0" for name in self.names):
-            return None
-        numbers = np.fromiter(map(int, self.names), np.int64, self._count)
-        if numbers.max(initial=0) > 1_000_000 + 10 * self._count:
-            return None
-        table = np.full(numbers.max(initial=0) + 2, -1, np.int64)
-        table[numbers] = np.arange(self._count)
-        return table
+    def _index(self) -> NameIndex:
+        from hushgraph.core.name_index import NameIndex
 
-    def _number_positions(self, numbers: Ints) -> Ints:
-        if self._numbers is not None:
-            known = (numbers >= self._numbers.start) & (numbers < self._numbers.stop)
-            return np.where(known, numbers - self._numbers.start, -1)
-        table = cast("Ints", self._number_table)
-        return table[np.clip(numbers, -1, len(table) - 1)]
+        return NameIndex(self._column)
+
+    @cached_property
+    def _accented(self) -> dict[str, int]:
+        names = enumerate(self.names if self._numbers is None else ())
+        return {unicodedata.normalize("NFC", n): i for i, n in names if not n.isascii()}
+
+    def _respell(self, positions: Ints, names_at: Callable[[Ints], list[str]]) -> Ints:
+        """Try unknown names again, since macOS may write `é` as `e` and a separate accent."""
+        if len(missed := np.flatnonzero(positions < 0)) and self._accented:
+            composed = (unicodedata.normalize("NFC", name) for name in names_at(missed))
+            positions[missed] = [self._accented.get(name, -1) for name in composed]
+        return positions
+
+
+def _as_numbers(names: Sequence[str | int]) -> Ints | None:
+    # Unlike NumPy, `array` refuses text, so "007" is never taken for 7.
+    try:
+        return np.frombuffer(array("q", cast("Sequence[int]", names)), np.int64)
+    except (TypeError, OverflowError):
+        return None
+
+
+def _as_column(names: Sequence[str | int], numbers: Ints | None) -> Any:
+    import pyarrow as pa
+
+    if numbers is not None:
+        return pa.array(numbers).cast(pa.string())
+    try:
+        return pa.array(names, pa.string())
+    except TypeError:
+        return pa.array(list(map(str, names)), pa.string())
+
+
+def _plain_numbers(names: Any) -> Ints:
+    """The number that each name is the usual spelling of, or else -1."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    lengths = np.asarray(pc.binary_length(names).fill_null(0))
+    usable = np.asarray(pc.ascii_is_decimal(names).fill_null(False)) & (lengths < 19)
+    numbers = np.full(len(names), -1, np.int64)
+    numbers[usable] = np.asarray(names.filter(usable).cast(pa.int64()))
+    return np.where(numbers >= _SMALLEST_OF_LENGTH[np.minimum(lengths, 18)], numbers, -1)
+
+
+def _places_in(known: range, numbers: Ints) -> Ints:
+    return np.where((numbers >= known.start) & (numbers < known.stop), numbers - known.start, -1)
 
 
 def sorted_names(names: Iterable[str]) -> list[str]:

@@ -98,7 +98,7 @@ class _LayoutFinder:
             return layout
         if names := opening.commented_header(self._match):
             layout = self._with_header(names, opening.first_line)
-            layout.numeric_names = all(map(opening.holds_values, self._ends))
+            layout.numeric_names = opening.holds_only_numbers(self._ends)
             return layout
         return self._without_header()
 
@@ -229,8 +229,8 @@ class _LayoutFinder:
         self._check_width(width, first.line)
         if not choice.positions:
             self._check_extra_columns(width)
-        numeric = all(map(opening.holds_values, self._ends))
-        if not numeric and self._first_row_is_alone():
+        numeric = opening.holds_only_numbers(self._ends)
+        if not numeric and opening.first_full_row == 0 and self._first_row_is_alone():
             self._warn_of_possible_header()
         positions = choice.positions or {"u": 0, "v": 1}
         ragged = bool(choice.positions) and width > max(positions.values()) + 1

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
+import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
@@ -82,7 +82,8 @@ class EdgeFile:
         A vertex outside `vertices` makes a bad row. Times are read only if `timed`, and then
         every row needs one.
         """
-        return self._events(vertices, timed=timed, signed=False)
+        for block in self._rows(times=timed, timed=timed, signed=False, vertices=vertices):
+            yield _as_events(block)
 
     def batches(self, *, signed: bool = False) -> Iterator[NamedEdges]:
         """Stream the rows with their names, and with weights and times if the file has them."""
@@ -115,27 +116,16 @@ class EdgeFile:
         self, vertices: VertexSet | None = None, *, simple: bool = False, signed: bool = False
     ) -> Graph:
         """The undirected graph. Repeated pairs add up, or weigh 1 if `simple`."""
-        from hushgraph.core.graph import Graph
-
         if vertices is None:
             vertices, rows = self._whole(signed=signed, directed=False)
             batches: Iterable[Events] = [rows]
         else:
-            batches = self._events(vertices, timed=False, signed=signed)
-        # Folding as rows arrive keeps memory to the size of the graph, however long the file is.
-        graph, waiting, count = Graph.from_pairs(vertices.names, [], []), [], 0
-        for batch in chain(batches, [None]):
-            if batch is not None:
-                waiting.append(batch)
-                count += len(batch)
-            if batch is None or count > max(1 << 21, graph.edge_count):
-                rows = Events.concatenate([Events(graph.u, graph.v, graph.w), *waiting])
-                graph = Graph.from_pairs(graph.names, rows.u, rows.v, rows.w)
-                waiting, count = [], 0
+            batches = map(_as_events, self._rows(times=False, signed=signed, vertices=vertices))
+        graph = _fold(vertices.names, batches)
         if simple:
-            return Graph(graph.names, graph.u, graph.v, np.sign(graph.w))
-        if not np.isfinite(np.abs(graph.w).sum()):
-            raise self.source.error("its weights add up to more than a float can hold")
+            return replace(graph, w=np.sign(graph.w))
+        if not np.isfinite(graph.w).all():
+            raise self.source.error("a pair's weights add up to more than a float can hold")
         return graph
 
     @cached_property
@@ -155,28 +145,23 @@ class EdgeFile:
             if role in block.columns and pa.types.is_string(block.columns[role].type):
                 yield block.columns[role], block.lines
 
-    def _events(self, vertices: VertexSet, *, timed: bool, signed: bool) -> Iterator[Events]:
-        for block in self._rows(times=timed, timed=timed, signed=signed, vertices=vertices):
-            u, v = (np.asarray(block.columns[role]) for role in "uv")
-            w = _floats(block, "w")
-            yield Events(u, v, np.ones(len(u)) if w is None else w, _floats(block, "t"))
-
     def _whole(self, *, signed: bool, directed: bool) -> tuple[VertexSet, Events]:
         blocks = list(self._rows(times=False, signed=signed, directed=directed))
         vertices = self._vertex_set(_distinct(blocks))
-        u, v = (
-            vertices.column_positions(
-                pa.chunked_array([b.columns[role] for b in blocks], pa.string())
-            )
-            for role in "uv"
-        )
-        w = [b.columns["w"] if "w" in b.columns else np.ones(len(b.lines)) for b in blocks]
-        return vertices, Events(u, v, np.concatenate([np.empty(0), *w]))
+        batches = [Events(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
+        for block in blocks:
+            block.columns |= {role: vertices.column_positions(block.columns[role]) for role in "uv"}
+            batches.append(_as_events(block))
+        return vertices, Events.concatenate(batches)
 
     def _vertex_set(self, names: list[str]) -> VertexSet:
         declared = self._format.declared
         if isinstance(declared, range):
             return VertexSet(declared, inferred=True)
+        if twins := _look_alikes(names):
+            self.source.warn(
+                f"{twins[0]!a:.60} and {twins[1]!a:.60} look alike, and are two vertices"
+            )
         return VertexSet(sorted_names({*names, *map(str, declared)}), inferred=True)
 
     def _rows(
@@ -192,8 +177,7 @@ class EdgeFile:
         """The good rows. `w` and `t` are NumPy floats, and with `vertices` names are positions."""
         bad = BadRows(self.source, self._format.unit)
         blocks = self._format.blocks(times=times, directed=directed, progress=self._progress)
-        # Looking names up hashes the whole vertex set, which has to be worth its cost.
-        for block in _joined(blocks, len(vertices or ())):
+        for block in blocks:
             columns = dict(block.columns)
             faults = _name_faults(columns, vertices)
             if "w" in columns:
@@ -241,8 +225,7 @@ def _name_faults(columns: dict[str, Any], vertices: VertexSet | None) -> list[Fa
     if vertices is None:
         lengths = [np.asarray(pc.binary_length(names).fill_null(0)) for names in (u, v)]
         return [(length == 0, lambda _: "a vertex name is missing") for length in lengths]
-    positions = vertices.column_positions(pa.chunked_array([u, v]))
-    columns["u"], columns["v"] = positions[: len(u)], positions[len(u) :]
+    columns["u"], columns["v"] = vertices.column_positions(u), vertices.column_positions(v)
     return [
         (columns["u"] < 0, lambda row: _unknown(u[row].as_py(), vertices)),
         (columns["v"] < 0, lambda row: _unknown(v[row].as_py(), vertices)),
@@ -257,27 +240,41 @@ def _unknown(name: str | None, vertices: VertexSet) -> str:
     return f"unknown vertex {shown(name)}; --vertices has {', '.join(listed)}"
 
 
+def _look_alikes(names: list[str]) -> tuple[str, str] | None:
+    """Two names that differ only in how an accent or a space is stored."""
+    plain = {unicodedata.normalize("NFKC", name): name for name in names if not name.isascii()}
+    for name in names if plain else ():
+        if (twin := plain.get(unicodedata.normalize("NFKC", name), name)) != name:
+            return name, twin
+    return None
+
+
+def _as_events(block: Block) -> Events:
+    u, v, w = block.columns["u"], block.columns["v"], _floats(block, "w")
+    return Events(u, v, np.ones(len(u)) if w is None else w, _floats(block, "t"))
+
+
+def _fold(names: Sequence[str], batches: Iterable[Events]) -> Graph:
+    """Total the pairs as rows arrive, so that memory follows the graph and not the file."""
+    from hushgraph.core.graph import Graph
+
+    def folded(graph: Graph, waiting: list[Events]) -> Graph:
+        rows = Events.concatenate([Events(graph.u, graph.v, graph.w), *waiting])
+        return Graph.from_pairs(names, rows.u, rows.v, rows.w)
+
+    graph, waiting, count = Graph.from_pairs(names, [], []), [], 0
+    for batch in batches:
+        waiting.append(batch)
+        count += len(batch)
+        if count > max(1 << 20, graph.edge_count):
+            graph, waiting, count = folded(graph, waiting), [], 0
+    return folded(graph, waiting) if waiting else graph
+
+
 def _floats(block: Block, role: str) -> Floats | None:
     values: Floats | None = block.columns.get(role)
     # What pyarrow lends is read-only, and callers may clip in place.
     return values if values is None or values.flags.writeable else values.copy()
-
-
-def _joined(blocks: Iterable[Block], rows: int) -> Iterator[Block]:
-    """Join neighbouring blocks of the same shape until they have this many rows."""
-    waiting: list[Block] = []
-    count = 0
-    for block in blocks:
-        if waiting and block.shape != waiting[0].shape:
-            yield Block.join(waiting)
-            waiting, count = [], 0
-        waiting.append(block)
-        count += len(block.lines) + len(block.problems)
-        if count >= rows:
-            yield Block.join(waiting)
-            waiting, count = [], 0
-    if waiting:
-        yield Block.join(waiting)
 
 
 def _distinct(blocks: Iterable[Block]) -> list[str]:

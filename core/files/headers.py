@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 
 from hushgraph.core.files.columns import plain_name
 from hushgraph.core.files.numbers import is_number
@@ -14,6 +13,7 @@ from hushgraph.core.files.time_columns import is_date
 __all__ = ["Opening", "is_value"]
 
 _MAX_TITLE_ROWS = 30
+_NO_HEADERS = ("", "na", "n/a", "null", "none")
 
 
 def is_value(text: str) -> bool:
@@ -36,6 +36,7 @@ class Opening:
         self.rows = [row for row in sample[start:] if row.fields and not self._is_comment(row)]
         ends = [record.line + 1 for record in self.comments]
         self.first_line = sample[start].line if start < len(sample) else max(ends, default=1)
+        self._drop_title()
 
     def _is_comment(self, record: Record) -> bool:
         return record.marked and (
@@ -70,12 +71,19 @@ class Opening:
         values = self.column(position, below)[:200]
         return sum(map(is_value, values)) > 0.7 * len(values)
 
+    def holds_only_numbers(self, positions: Sequence[int]) -> bool:
+        """Whether every sampled name is a number, so that `#x` would be out of place."""
+        names = [
+            f for r in self.rows if not r.marked for i in positions for f in r.fields[i : i + 1]
+        ]
+        return bool(names) and all(map(is_number, names))
+
     def stands_out(self, index: int, below: int | None = None) -> list[int]:
         """The columns of numbers or dates in which this row has a word."""
         return [
             position
             for position, text in enumerate(self.rows[index].fields[:100])
-            if text
+            if text.lower() not in _NO_HEADERS
             and not is_value(text)
             and self.holds_values(position, index if below is None else below)
         ]
@@ -100,23 +108,38 @@ class Opening:
         others = [plain_name(text) for text in self.column(position, index)]
         return 2 * sum(other.startswith(name[:-1]) for other in others) > len(others)
 
-    def take_header(self, index: int, *, sure: bool) -> Record:
+    def take_header(self, index: int, *, sure: bool, remedy: str = "give --header no") -> Record:
         """Say what is being left out of the data, unless it is plainly a header."""
         header, source, unit = self.rows[index], self.table.source, self.table.unit
         titles = [r for r in self.table.sample if r.line < header.line and not r.marked]
         if titles:
             source.warn(
                 f"skipped the title above the header, from {unit} {titles[0].line}:"
-                f" {shown(' '.join(titles[0].fields).strip())}"
+                f" {shown(' '.join(titles[0].fields).strip())}",
+                topic="title",
             )
         if not sure and source.options.header is None:
             source.warn(
                 f"{unit} {header.line}, {shown(', '.join(header.fields))}, is taken as a header;"
-                " if it is data, give --header no"
+                f" if it is data, {remedy}"
             )
         return header
 
-    @cached_property
+    def _drop_title(self) -> None:
+        """A lone cell of words, with an empty row between it and a wider table, is a title."""
+        index = self.first_full_row
+        if index != 1 or self.rows[1].line == self.rows[0].line + 1:
+            return
+        title, below = self.rows[:2]
+        words = [field for field in title.fields if field]
+        if len(words) == 1 and " " in words[0] and not is_value(words[0]):
+            self.table.source.warn(
+                f"skipped the title on {self.table.unit} {title.line}: {shown(words[0])}",
+                topic="title",
+            )
+            self.rows, self.first_line = self.rows[1:], below.line
+
+    @property
     def first_full_row(self) -> int | None:
         """The first row that is as wide as the table and is not a lone title."""
         for index, row in self.candidates():

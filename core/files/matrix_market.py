@@ -53,7 +53,7 @@ class MatrixMarket(NumberedEdges):
         line, banner = next(lines)
         kind = " ".join(MATRIX_BANNER.sub("", banner + " ").lower().split())
         if not (match := _READABLE.fullmatch(kind)):
-            cause = f"a graph needs a coordinate matrix that is symmetric or general and not complex, and this is {kind[:60]!r}"
+            cause = f"only real coordinate matrices, symmetric or general, are read: {kind[:60]!r}"
             raise source.error(cause, line)
         names, line, size = _read_preamble(source, lines)
         if size[0] != size[1]:

@@ -43,7 +43,7 @@ def map_distinct(column: Any, convert: Callable[[str], float]) -> Floats:
     """Convert a column of strings, calling Python once for each distinct value."""
     encoded = column.fill_null("").dictionary_encode()
     values = np.fromiter(map(convert, encoded.dictionary.to_pylist()), np.float64)
-    return values[np.asarray(encoded.indices)]
+    return np.asarray(values[np.asarray(encoded.indices)])
 
 
 class NumberReader:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
+from itertools import compress, takewhile
 from typing import Any, Unpack
 
 import numpy as np
@@ -21,6 +23,8 @@ from hushgraph.core.files.sources import Source
 
 __all__ = ["read_points"]
 
+_COUNTERS = ("", "index", "unnamed0", "point")
+
 
 def read_points(
     path: str | os.PathLike[str], *, named: bool | None = None, **options: Unpack[ReadKeywords]
@@ -32,96 +36,96 @@ def read_points(
     """
     with Source(path, ReadOptions(**options)) as source:
         table = open_table(source, lambda _: False)
-        layout = _layout(table, named)
-        axes = [role for role in layout.positions if role != "name"]
-
-        def scan() -> Iterator[Cells]:
-            for block in table.blocks(layout, axes):
-                yield from (
-                    (block.columns[a], block.lines) for a in axes if block.shape[a] == "string"
-                )
-
-        reader, bad = NumberReader(source, table.separator, scan), BadRows(source, table.unit)
-        names: list[str] = []
-        seen: set[str] = set()
-        parts, rows = [np.empty((0, len(axes)))], 0
-        for block in table.blocks(layout, list(layout.positions)):
-            points = np.column_stack([reader.read(block.columns[axis]) for axis in axes])
-            faults = [
-                _axis_fault(reader, block.columns[axis], points[:, i])
-                for i, axis in enumerate(axes)
-            ]
-            if "name" in block.columns:
-                labels = block.columns["name"].to_pylist()
-                faults.append(_name_fault(labels, seen))
-            else:
-                earlier = np.searchsorted(sorted(line for line, _ in block.problems), block.lines)
-                labels = [str(place) for place in rows + np.arange(len(points)) + earlier]
-            rows += len(points) + len(block.problems)
-            good = bad.sift(block, faults)
-            kept = np.arange(len(points)) if good is None else np.flatnonzero(good)
-            names += [labels[row] for row in kept]
-            parts.append(points[kept])
-        bad.finish()
+        parts = list(_read_blocks(table, _layout(table, named)))
+        names = [name for some, _ in parts for name in some]
         if not names:
             raise source.error("it holds no points")
-        return names, np.concatenate(parts)
+        return names, np.concatenate([points for _, points in parts])
+
+
+def _read_blocks(table: Table, layout: Layout) -> Iterator[tuple[list[str], Floats]]:
+    axes = [role for role in layout.positions if role != "name"]
+
+    def scan() -> Iterator[Cells]:
+        for block in table.blocks(layout, axes):
+            yield from ((c, block.lines) for c in block.columns.values() if c.type == "string")
+
+    reader = NumberReader(table.source, table.separator, scan)
+    bad, rows = BadRows(table.source, table.unit), 0
+    seen: set[str] = set()
+    for block in table.blocks(layout, list(layout.positions)):
+        columns = [block.columns[axis] for axis in axes]
+        points = np.column_stack([reader.read(column) for column in columns])
+        faults = [_axis_fault(reader, *pair) for pair in zip(columns, points.T, strict=True)]
+        if "name" in block.columns:
+            names = block.columns["name"].to_pylist()
+            faults.append(_name_fault(names, seen))
+        else:
+            # A skipped row keeps its number, so that the others keep theirs.
+            earlier = np.searchsorted(sorted(line for line, _ in block.problems), block.lines)
+            names = [str(place) for place in rows + np.arange(len(points)) + earlier]
+        rows += len(points) + len(block.problems)
+        good = bad.sift(block, faults)
+        yield (names, points) if good is None else (list(compress(names, good)), points[good])
+    bad.finish()
 
 
 def _axis_fault(reader: NumberReader, cells: Any, values: Floats) -> Fault:
     return ~np.isfinite(values), lambda row: f"the coordinate {reader.explain(cells[row].as_py())}"
 
 
-def _name_fault(labels: list[str], seen: set[str]) -> Fault:
-    faulty = np.zeros(len(labels), np.bool_)
-    for row, label in enumerate(labels):
-        faulty[row] = not label or label in seen
-        seen.add(label)
+def _name_fault(names: list[str], seen: set[str]) -> Fault:
+    faulty = np.zeros(len(names), np.bool_)
+    for row, name in enumerate(names):
+        faulty[row] = not name or name in seen
+        seen.add(name)
     return (
         faulty,
         lambda row: (
-            f"the name {shown(labels[row])} is used twice" if labels[row] else "the name is missing"
+            f"the name {shown(names[row])} is used twice" if names[row] else "the name is missing"
         ),
     )
 
 
 def _layout(table: Table, named: bool | None) -> Layout:
     opening = Opening(table)
-    if not opening.rows:
-        raise table.source.error("it holds no points")
     index = None if table.names else _find_header(opening)
     header, first_line, below = table.names, opening.first_line, -1
     if index is not None:
-        fields = opening.rows[index].fields
-        row = opening.take_header(index, sure=not any(map(is_number, fields)))
+        sure = not any(map(is_number, opening.rows[index].fields))
+        row = opening.take_header(index, sure=sure)
         header, first_line, below = row.fields, row.line + 1, index
     elif not header:
-        header = opening.commented_header(lambda names: is_name_header(names[0]))
+        header = opening.commented_header(lambda names: names[0].lower() in ("id", "name"))
     width = len(header) if header else opening.width
     filled = [i for i in range(width) if opening.column(i, below) or (header and header[i])]
-    if named is None:
-        labels = [i for i in filled if _holds_names(opening, i, below, header)]
-    else:
-        labels = filled[:1] if named else []
-    if len(labels) > 1 or len(labels) == len(filled):
-        raise table.source.error(
-            "points need columns of numbers and at most one column of names;"
-            f" this has {len(filled) - len(labels)} and {len(labels)}",
-            first_line,
-            table.unit,
-        )
-    positions = {"name" if i in labels else f"axis {i}": i for i in filled}
-    return Layout(positions, width, first_line, header, numeric_names=not labels)
+    if not opening.rows[below + 1 :]:
+        raise table.source.error("it holds no points")
+    textual = [i for i in filled if _is_text(opening.column(i, below))]
+    name = _name_column(opening, below, header, textual) if named is None else 0 if named else None
+    axes = [i for i in filled if i != name and i not in textual]
+    if not axes:
+        raise table.source.error("it has no column of numbers", first_line, table.unit)
+    for position in set(textual) - {name}:
+        table.source.warn(f"column {position + 1} is text, and is not used")
+    positions = {f"axis {i}": i for i in axes} | ({} if name is None else {"name": name})
+    return Layout(positions, width, first_line, header, numeric_names=name is None and not header)
 
 
-def _holds_names(opening: Opening, position: int, below: int, header: list[str] | None) -> bool:
-    if header and position == 0:
-        counter = plain_name(header[0]) in ("", "index", "unnamed0", "point")
-        if counter or is_name_header(header[0]):
-            return True
-    values = opening.column(position, below)[:200]
-    padded = any(len(text) > 1 and text[0] == "0" and text.isdigit() for text in values)
-    return 2 * sum(map(is_number, values)) < len(values) or (padded and position == 0)
+def _is_text(values: list[str]) -> bool:
+    return 2 * sum(map(is_number, values[:200])) < len(values[:200])
+
+
+def _name_column(
+    opening: Opening, below: int, header: list[str] | None, textual: list[int]
+) -> int | None:
+    if header and (plain_name(header[0]) in _COUNTERS or is_name_header(header[0])):
+        return 0
+    if 0 in textual or any(re.fullmatch(r"0\d+", text) for text in opening.column(0, below)):
+        return 0
+    # Text that repeats is a class, as in a table of measured flowers.
+    columns = {position: opening.column(position, below) for position in textual}
+    return next((i for i, names in columns.items() if len(set(names)) == len(names)), None)
 
 
 def _find_header(opening: Opening) -> int | None:
@@ -137,4 +141,14 @@ def _find_header(opening: Opening) -> int | None:
         opening.table.source.warn(
             f"{shown(', '.join(fields))} is read as a point; if it is a header, give --header yes"
         )
-    return index if opening.stands_out(index) and not any(map(is_number, fields)) else None
+    above = list(takewhile(lambda row: not any(map(is_number, row.fields)), opening.rows))
+    if len(above) <= index:
+        return None
+    # Rows of details may stand above a header, and an empty row between them and the points.
+    last = len(above) - 1
+    if last > index and last + 1 < len(opening.rows):
+        line = opening.rows[last + 1].line
+        if line > above[last].line + 1:
+            cause = f"the points seem to start here; give --skip-lines {line - 1}"
+            raise opening.table.source.error(cause, line, opening.table.unit)
+    return index if last + 1 == len(opening.rows) or opening.stands_out(index, last) else None

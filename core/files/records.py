@@ -61,21 +61,6 @@ class Block:
         }
         return cls(columns, np.array(lines, np.int64), problems)
 
-    @classmethod
-    def join(cls, blocks: Sequence[Block]) -> Block:
-        """One or more blocks of the same `shape`, end to end."""
-        if len(blocks) == 1:
-            return blocks[0]
-        return cls(
-            {r: pa.concat_arrays([b.columns[r] for b in blocks]) for r in blocks[0].columns},
-            np.concatenate([block.lines for block in blocks]),
-            [problem for block in blocks for problem in block.problems],
-        )
-
-    @property
-    def shape(self) -> dict[str, Any]:
-        return {role: column.type for role, column in self.columns.items()}
-
     def keeping(self, rows: Bools) -> Block:
         columns = {
             role: column[rows] if isinstance(column, np.ndarray) else column.filter(rows)

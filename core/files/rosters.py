@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
+from itertools import islice
 
 from hushgraph.core.files.columns import is_column_word, plain_name
 from hushgraph.core.files.delimited import DelimitedText
@@ -18,6 +19,7 @@ from hushgraph.core.files.sources import Source
 __all__ = ["is_name_header", "read_roster"]
 
 _PLAIN_HEADER = re.compile(r"(vertex|vertices|nodes?|names?|ids?|label)+")
+_REMEDY = "put a line with the header `name` at the top"
 _NAMED_THING = re.compile(r"(?i:[\w ]{1,30}[ _-](name|id))|[A-Za-z]*[a-z](Name|I[dD])")
 
 
@@ -29,24 +31,17 @@ def is_name_header(text: str) -> bool:
 def read_roster(path: str | os.PathLike[str], options: ReadOptions) -> list[str]:
     """The first column of a file. A name that is missing or repeated is an error."""
     with Source(path, options) as source:
-        table = open_table(source, lambda row: _PLAIN_HEADER.fullmatch(plain_name(row[0])))
-        if isinstance(table, DelimitedText) and table.separator == SPACES and not options.separator:
-            table = table if _has_spaced_columns(table) else DelimitedText(source, separator=NONE)
+        table = _open(source)
         lines: dict[str, int] = {}
         for block in table.blocks(_layout(table), ["name"]):
             faults = list(block.problems)
-            for name, line in zip(
-                block.columns["name"].to_pylist(), block.lines.tolist(), strict=True
-            ):
+            names = block.columns["name"].to_pylist()
+            for name, line in zip(names, block.lines.tolist(), strict=True):
                 if not name:
                     faults.append((line, "the name is missing"))
                 elif lines.setdefault(name, line) != line:
-                    faults.append(
-                        (
-                            line,
-                            f"{shown(name)} is listed more than once, first on {table.unit} {lines[name]}",
-                        )
-                    )
+                    first = f"{table.unit} {lines[name]}"
+                    faults.append((line, f"{shown(name)} is listed twice, first on {first}"))
             if faults:
                 line, cause = min(faults)
                 raise source.error(cause, line, table.unit)
@@ -55,7 +50,19 @@ def read_roster(path: str | os.PathLike[str], options: ReadOptions) -> list[str]
         return list(lines)
 
 
-def _has_spaced_columns(table: DelimitedText) -> bool:
+def _open(source: Source) -> Table:
+    table = open_table(source, lambda row: _is_plain_header(row[0]))
+    spaced = isinstance(table, DelimitedText) and table.separator == SPACES
+    if spaced and not source.options.separator and not _has_spaced_columns(table):
+        return DelimitedText(source, separator=NONE)
+    return table
+
+
+def _is_plain_header(text: str) -> bool:
+    return bool(_PLAIN_HEADER.fullmatch(plain_name(text)))
+
+
+def _has_spaced_columns(table: Table) -> bool:
     """Whether spaces part columns, as in `1426 5B M`, and not the words of `Ann Lee`."""
     rows = [row.fields for row in Opening(table).rows]
     [(width, count)] = Counter(map(len, rows)).most_common(1) or [(0, 0)]
@@ -76,47 +83,63 @@ def _layout(table: Table) -> Layout:
         return Layout({"name": 0}, len(table.names), 1, table.names, ragged=True)
     opening = Opening(table)
     width = max(1, opening.width)
-    index = _find_header(opening)
+    index = _named_header(opening)
     if index is None:
-        numeric = opening.holds_values(0)
+        index = _unlike_header(opening)
+    if index is None:
+        numeric = opening.holds_only_numbers([0])
+        _warn_of_strays(opening)
         return Layout({"name": 0}, width, opening.first_line, ragged=True, numeric_names=numeric)
-    fields = opening.rows[index].fields
-    plain = _PLAIN_HEADER.fullmatch(plain_name(fields[0])) is not None
-    header = opening.take_header(index, sure=plain)
-    if not fields[0]:
+    first = opening.rows[index].fields[0]
+    header = opening.take_header(index, sure=_is_plain_header(first), remedy=_REMEDY)
+    if not first:
         cause = "the names must be in the first column, which has no header; is it a row index?"
         raise table.source.error(cause, header.line, table.unit)
     return Layout({"name": 0}, width, header.line + 1, header.fields, ragged=True)
 
 
-def _find_header(opening: Opening) -> int | None:
+def _named_header(opening: Opening) -> int | None:
+    """A row that starts with a word such as `name` or `student_id`."""
     table, first = opening.table, opening.first_full_row
     if table.source.options.header:
         return first
-    for index, row in opening.candidates():
-        if is_value(row.fields[0]) or index > 4:
+    for index, row in islice(opening.candidates(), 6):
+        text = row.fields[0]
+        if is_value(text):
             break
-        titled = index > 0 and _PLAIN_HEADER.fullmatch(plain_name(row.fields[0]))
-        if titled and index != first and not opening.holds_values(0, index):
+        if index in (0, first):
+            if is_name_header(text) and not opening.continues_series(index, 0):
+                return index
+        elif _is_plain_header(text):
             # Only an empty line tells a title from the first names of a list.
-            if row.line == opening.rows[index - 1].line + 1:
-                raise table.source.error(
-                    f"{shown(row.fields[0])} could be a name, or a header under a title;"
-                    " remove the title, or move this name further down",
-                    row.line,
-                    table.unit,
-                )
-        if titled or (
-            index in (0, first)
-            and is_name_header(row.fields[0])
-            and not opening.continues_series(index, 0)
-        ):
+            if row.line == opening.rows[index - 1].line + 1 and not opening.holds_values(0, index):
+                cause = f"{shown(text)} could be a header under a title; if it is a name, {_REMEDY}"
+                raise table.source.error(cause, row.line, table.unit)
             return index
-    for index, row in opening.candidates():
-        if any(is_value(field) for field in row.fields if field):
-            break
-        if index == first:
-            named = not row.fields[0] or any(map(is_name_header, row.fields[1:]))
-            alone = not opening.recurs(index, range(1, opening.width))
-            return index if alone and (named or opening.stands_out(index)) else None
     return None
+
+
+def _unlike_header(opening: Opening) -> int | None:
+    """A first row that is unlike the rows under it."""
+    index = opening.first_full_row
+    if index is None:
+        return None
+    fields = opening.rows[index].fields
+    if any(map(is_value, fields)) or opening.recurs(index, range(1, opening.width)):
+        return None
+    named = not fields[0] or any(map(is_name_header, fields[1:]))
+    # One word above numbers is a header, and several among them are names.
+    words = sum(not is_value(text) for text in opening.column(0, index))
+    contrast = opening.stands_out(index) and (opening.width > 1 or not words)
+    return index if named or contrast else None
+
+
+def _warn_of_strays(opening: Opening) -> None:
+    """A title or a total is a word among numbers, or a short row among full ones."""
+    numeric = opening.holds_values(0)
+    for row in opening.rows[:1] + opening.rows[-1:]:
+        short = opening.width > 1 and not any(row.fields[1:])
+        if short and numeric and not row.marked and not is_value(row.fields[0]):
+            opening.table.source.warn(
+                f"{shown(row.fields[0])} on {opening.table.unit} {row.line} is read as a name"
+            )

@@ -150,7 +150,7 @@ class _Decoder:
             self._blank(lines, _NOT_WESTERN.search, cause)
             lines.data = lines.data.decode("cp1252").encode()
         elif not _is_utf8(lines.data):
-            cause = f"the line is not valid {self._stated}; check the file's --encoding"
+            cause = f"the line is not valid {self._stated}; mend it, or give the right --encoding"
             self._blank(lines, lambda line: not _is_utf8(line), cause)
         if codecs.BOM_UTF8 in lines.data:
             # Files that were joined end to end each bring their own mark.
@@ -160,23 +160,26 @@ class _Decoder:
     def _is_western(self, lines: Lines) -> bool:
         if _is_utf8(lines.data):
             return False
+        text = lines.data.decode(errors="replace")
+        broken = text.count("\ufffd")
+        sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+        if 2 * sound >= broken:
+            return False
         accented = [
             (number, line)
             for number, line in enumerate(lines.data.splitlines(), lines.first)
             if not line.isascii()
         ]
-        if 4 * sum(_is_utf8(line) for _, line in accented) >= len(accented):
-            return False
         for number, line in accented:
             if _NOT_WESTERN.search(line):
                 raise self._source.error(
-                    "the text is neither UTF-8 nor Windows-1252; name its code page with"
+                    "the text is neither UTF-8 nor Windows-1252; save it as UTF-8, or give"
                     " --encoding, such as cp1250, cp1251, cp850, mac_roman or shift_jis",
                     number,
                 )
         self._source.warn(
             f"line {accented[0][0]} is not UTF-8, so the file is read as Windows-1252;"
-            " if accents come out wrong, give --encoding"
+            " if accents come out wrong, save it as UTF-8 or give --encoding"
         )
         return True
 
