@@ -38,7 +38,11 @@ def add_reader_options(parser: argparse.ArgumentParser, *, edges: bool = True) -
         metavar="yes|no",
         help="whether lines that start with # or %% are comments",
     )
-    add("--separator", metavar="MARK", help="comma, semicolon, tab, space or another mark")
+    add(
+        "--separator",
+        metavar="MARK",
+        help="comma, semicolon, tab, space, gaps (two spaces or more) or a mark",
+    )
     add("--encoding", metavar="NAME", help="such as utf-8, cp1250 or shift_jis")
     add("--decimal", choices=CHOICES["decimal"], help="the decimal mark of numbers")
     if edges:

@@ -50,7 +50,7 @@ _PAIRS = (
     + [tuple(re.compile(f"{half}(?:{_THINGS})+") for half in ("start", "end"))]
 )
 _WEIGHT = re.compile(r"w|(edge)?(weights?|wt)|sign|gewicht|poids|peso")
-_LIKELY_WEIGHT = re.compile(r"value|count|strength")
+_LIKELY_WEIGHTS = ("value", "count", "strength")
 _TIME = re.compile(
     r"t|(event|unix|epoch)?(ts|time|timestamp|date|datetime|epoch)(utc|s|sec|seconds|ms|millis)?"
     r"|when|(created|sent|occurred)(at|on)|zeit|datum|fecha"
@@ -125,27 +125,32 @@ def match_header(header: Sequence[str], chosen: dict[str, str] | None = None) ->
     taken = [position for positions in found.values() for position in positions]
     if len(set(taken)) != len(taken):
         raise InputError("--columns gives one column two roles")
-    free = {position: name for position, name in enumerate(plain) if position not in taken}
+    free = {i: _without_unit(name) for i, name in enumerate(header) if i not in taken}
     ends = _vertex_columns(free, [role for role in "uv" if role not in found])
     if ends is None:
         return None
     found |= ends
     found |= {role: matches for role, matches in _measures(free).items() if role not in chosen}
     roles = _roles(header, found)
-    spare = [i for i, name in free.items() if name and i not in roles.positions.values()]
-    if (
-        not chosen
-        and "w" not in found
-        and len(spare) == 1
-        and _LIKELY_WEIGHT.fullmatch(plain[spare[0]])
-    ):
-        roles.positions["w"], roles.guessed_weight = spare[0], True
+    if not chosen and "w" not in found:
+        spare = {i: name for i, name in free.items() if name and i not in roles.positions.values()}
+        likely = [
+            i
+            for i, name in spare.items()
+            if "weight" in name or (len(spare) == 1 and name in _LIKELY_WEIGHTS)
+        ]
+        if len(likely) == 1:
+            roles.positions["w"], roles.guessed_weight = likely[0], True
     return roles
 
 
 def match_measures(header: Sequence[str]) -> Roles:
     """The weight and the time in a row of names, whatever its other columns are."""
-    return _roles(header, _measures(dict(enumerate(map(plain_name, header)))))
+    return _roles(header, _measures(dict(enumerate(map(_without_unit, header)))))
+
+
+def _without_unit(header: str) -> str:
+    return plain_name(re.sub(r"(?<=\w)\s*[(\[][^()]*[)\]]$", "", header[:80]))
 
 
 def _measures(names: dict[int, str]) -> dict[str, list[int]]:

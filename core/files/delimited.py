@@ -17,6 +17,7 @@ from pyarrow import csv
 from hushgraph.core.arrays import Progress
 from hushgraph.core.files.records import Block, Layout, Record, Table
 from hushgraph.core.files.separators import (
+    GAPS,
     NONE,
     SPACES,
     UnclosedQuoteError,
@@ -31,13 +32,14 @@ __all__ = ["DelimitedText"]
 _SAMPLE_BYTES = 1 << 16
 _MAX_LINES_IN_A_ROW = 200
 _FEW_LINES = 256
+_REMARK = re.compile(rb"\s*[#%]+(\s|$)")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 # What `str.strip` takes off, for pyarrow and for its regular expressions.
 _BLANKS = "".join(c for c in map(chr, range(0x3001)) if c.isspace())
 
 
 class DelimitedText(Table):
-    """Text with a separator. `opening` holds its first lines that are not blank."""
+    """Text with a separator. `opening` holds its first lines that are not blank or remarks."""
 
     separator: str
 
@@ -57,7 +59,10 @@ class DelimitedText(Table):
             separator = separator or (hint[1] if hint[1].isascii() else None)
         separator = separator or find_separator([text for _, text in self.opening], is_header)
         if separator is None:
-            raise source.error("more than one mark could separate its columns; give --separator")
+            raise source.error(
+                "its columns could be separated in more than one way; give --separator comma,"
+                " semicolon, tab, pipe, space, or gaps for two spaces or more"
+            )
         self.separator = separator
 
     def records(self) -> Iterator[Record]:
@@ -89,16 +94,15 @@ class DelimitedText(Table):
 
     def _read_opening(self) -> list[tuple[int, str]]:
         opening: list[tuple[int, str]] = []
-        rows = size = 0
+        size = 0
         for lines in read_lines(self.source, size=_SAMPLE_BYTES):
             if lines.data.isspace():
                 continue
             for number, line in enumerate(lines.data.splitlines(), lines.first):
-                if number > self.skipped_lines and line.strip():
+                if number > self.skipped_lines and line.strip() and not _REMARK.match(line):
                     opening.append((number, line.decode()))
-                    rows += not line.startswith((b"# ", b"%"))
                     size += len(line)
-                if rows == 200 or (rows > 2 and size > 1 << 20) or size > 64 << 20:
+                if len(opening) == 200 or (len(opening) > 2 and size > 1 << 20):
                     return opening
         return opening
 
@@ -106,7 +110,7 @@ class DelimitedText(Table):
         data, separator = lines.data, self.separator
         if data.isspace():
             return Block.of_rows(roles, [], [], [])
-        if separator == NONE or _has_marked_line(data):
+        if separator in (NONE, GAPS) or _has_marked_line(data):
             return None
         if separator == SPACES:
             data = _single_spaced(data)

@@ -1,7 +1,8 @@
-"""Edges in a table: which rows are data, and which column is which."""
+"""The rows of a table as edges."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,21 +10,18 @@ import numpy as np
 import pyarrow.compute as pc
 
 from hushgraph.core.arrays import Progress
-from hushgraph.core.errors import InputError
 from hushgraph.core.files.columns import (
     ColumnChoice,
-    Roles,
-    is_column_word,
-    match_header,
-    match_measures,
-    plain_name,
 )
-from hushgraph.core.files.headers import Opening, is_value
-from hushgraph.core.files.numbers import is_number
+from hushgraph.core.files.edge_layout import find_layout
 from hushgraph.core.files.output import FORMULA_START
 from hushgraph.core.files.records import Block, EdgeFormat, Layout, Table, shown
+from hushgraph.core.files.separators import SPACES
+from hushgraph.core.files.time_columns import is_date
 
 __all__ = ["TableEdges"]
+
+_CLOCK_PART = re.compile(r"\d\d?:\d\d.*|[AP]M|[-+]\d\d:?\d\d|UTC", re.IGNORECASE)
 
 
 class TableEdges(EdgeFormat):
@@ -33,22 +31,27 @@ class TableEdges(EdgeFormat):
         super().__init__(table.source)
         self.unit, self.separator = table.unit, table.separator
         self._table = table
-        self._layout = layout = _LayoutFinder(table, choice).find()
+        self._layout = layout = find_layout(table, choice)
         if layout.header:
             self.header = {role: layout.header[i] for role, i in layout.positions.items()}
+        self._clock = _claim_clock(table, layout)
 
     def blocks(
         self, *, times: bool, directed: bool = False, progress: Progress | None = None
     ) -> Iterator[Block]:
         layout = self._layout
         roles = [role for role in ("uvwt" if times else "uvw") if role in layout.positions]
+        clock = self._clock if times else []
         for role in roles:
             if role in layout.rivals:
                 raise self.source.error(
                     f"{' and '.join(map(shown, layout.rivals[role]))} could each be the column"
                     f" {role}; choose with --columns {role}=NAME, or by position"
                 )
-        for block in self._table.blocks(layout, roles, progress):
+        for block in self._table.blocks(layout, roles + clock, progress):
+            if clock:
+                parts = [block.columns.pop(role) for role in ("t", *clock)]
+                block.columns["t"] = pc.binary_join_element_wise(*parts, " ")
             if layout.header and self._table.names is None and roles == ["u", "v"]:
                 block = self._without_repeated_header(block)
             if layout.header == ["u", "v", "w"]:
@@ -67,212 +70,32 @@ class TableEdges(EdgeFormat):
         return block.keeping(~same)
 
 
+def _claim_clock(table: Table, layout: Layout) -> list[str]:
+    """Give roles to the columns after a bare date that hold its time of day, and return those."""
+    rows = [row.fields for row in table.sample[-20:] if row.line >= layout.first_line]
+    if "t" not in layout.positions or table.names is not None or not rows:
+        return []
+    start, fields = layout.positions["t"], max(rows, key=len)
+    if start >= len(fields) or ":" in fields[start] or not is_date(fields[start]):
+        return []
+    end = start + 1
+    while end < len(fields) and end not in layout.positions.values():
+        if not _CLOCK_PART.fullmatch(fields[end]) or ":" not in fields[start + 1]:
+            break
+        end += 1
+    clock = {f"clock {position}": position for position in range(start + 1, end)}
+    if clock and len(layout.rivals.get("t", ())) == 2:
+        del layout.rivals["t"]
+    if table.separator == SPACES and layout.header and len(fields) == layout.width + len(clock):
+        # The header has one word for what spaces cut into several.
+        shifted = {r: i + len(clock) * (i > start) for r, i in layout.positions.items()}
+        layout.positions, layout.width = shifted, len(fields)
+    layout.positions = layout.positions | clock
+    return list(clock)
+
+
 def _unguarded(names: Any) -> Any:
     """Take off the apostrophe that `write_edges` puts before a formula."""
     if not pc.any(pc.starts_with(names, "'")).as_py():
         return names
     return pc.replace_substring_regex(names, f"^'({FORMULA_START})", r"\1", max_replacements=1)
-
-
-class _LayoutFinder:
-    def __init__(self, table: Table, choice: ColumnChoice) -> None:
-        self._table, self._choice, self._source = table, choice, table.source
-        self._ends = [choice.positions.get("u", 0), choice.positions.get("v", 1)]
-
-    def find(self) -> Layout:
-        if self._table.names is not None:
-            return self._with_header(self._table.names, 1)
-        opening = self._opening = Opening(self._table)
-        index = self._known_header()
-        if index is not None:
-            recur = opening.recurs(index, self._ends)
-            row = opening.take_header(index, sure=not recur or len(opening.rows[index].fields) > 2)
-            layout = self._with_header(row.fields, row.line + 1)
-            layout.header_names_recur = recur
-            return layout
-        index = self._unknown_header()
-        if index is not None:
-            row = opening.rows[index]
-            layout = self._with_header(row.fields, row.line + 1)
-            opening.take_header(index, sure=False)
-            return layout
-        if names := opening.commented_header(self._match):
-            layout = self._with_header(names, opening.first_line)
-            layout.numeric_names = opening.holds_only_numbers(self._ends)
-            return layout
-        return self._without_header()
-
-    def _match(self, names: list[str]) -> Roles | None:
-        return match_header(names, self._choice.headers)
-
-    def _known_header(self) -> int | None:
-        """The row with names that are recognised or were asked for."""
-        opening = self._opening
-        for index, row in opening.candidates():
-            roles = self._match(row.fields)
-            if roles is None:
-                continue
-            ends = [roles.positions["u"], roles.positions["v"]]
-            plainly = (
-                len(roles.positions) > 2 or self._choice.headers or self._source.options.header
-            )
-            if not plainly and any(map(is_value, row.fields)):
-                continue
-            if not plainly and opening.continues_series(index, ends[0]):
-                if index == 0 and not opening.recurs(index, ends):
-                    self._warn_of_possible_header()
-                continue
-            above = [i for i in range(index) if self._could_be_edge(i, index, ends)]
-            if above and not plainly and (opening.recurs(index, ends) or len(above) > 4):
-                continue
-            if above and not self._source.options.header:
-                raise self._error(
-                    f"this looks like a header, but what is above it looks like edges; give"
-                    f" --skip-lines {row.line - 1} or --header no",
-                    row.line,
-                )
-            self._ends = ends
-            return index
-        return None
-
-    def _could_be_edge(self, index: int, header: int, ends: list[int]) -> bool:
-        row = self._opening.rows[index]
-        width = len(self._opening.rows[header].fields)
-        return (
-            len(row.fields) == width
-            and not row.marked
-            and all(row.fields[position] for position in ends)
-            and (all(row.fields) or any(map(is_value, row.fields)))
-            and not self._opening.stands_out(index, below=header)
-        )
-
-    def _unknown_header(self) -> int | None:
-        """A first row that is unlike the rows under it."""
-        opening = self._opening
-        index = opening.first_full_row
-        if index is None or self._source.options.header:
-            return index
-        if any(map(is_value, (f for row in opening.rows[: index + 1] for f in row.fields[:2]))):
-            return None
-        fields = opening.rows[index].fields
-        if any(map(is_value, fields)) or opening.recurs(index, self._ends):
-            return None
-        names = [fields[position] for position in self._ends if position < len(fields)]
-        wordy = all(map(is_column_word, names)) and not opening.continues_series(index, 0)
-        return index if wordy or opening.stands_out(index) else None
-
-    def _with_header(self, names: list[str], first_line: int) -> Layout:
-        if self._choice.positions:
-            self._check_width(len(names), first_line - 1)
-            return Layout(self._choice.positions, len(names), first_line, names)
-        roles = self._match(names) or self._by_elimination(names)
-        if roles is None:
-            missing = [
-                n
-                for n in self._choice.headers.values()
-                if n and plain_name(n) not in map(plain_name, names)
-            ]
-            raise self._error(
-                f"the header {shown(','.join(names))} has no column {shown(missing[0])}"
-                if missing
-                else f"the header {shown(','.join(names))} does not show which columns are the two"
-                " vertices; give --columns u=NAME,v=NAME",
-                None if self._table.names else max(1, first_line - 1),
-            )
-        if roles.guessed_weight:
-            self._source.warn(
-                f"the column {shown(names[roles.positions['w']])} is read as the weight;"
-                " --columns w= ignores it"
-            )
-        elif len(names) == 3 and len(roles.positions) == 2 and not self._choice.headers:
-            self._warn_of_unused(names, roles)
-        return Layout(roles.positions, len(names), first_line, names, roles.rivals)
-
-    def _by_elimination(self, names: list[str]) -> Roles | None:
-        """Two columns that are neither weight nor time can only be the vertices."""
-        roles = None if self._choice.headers else match_measures(names)
-        if roles is None or roles.rivals:
-            return None
-        rest = [i for i, name in enumerate(names) if name and i not in roles.positions.values()]
-        if len(rest) != 2:
-            return None
-        return Roles({"u": rest[0], "v": rest[1]} | roles.positions)
-
-    def _warn_of_unused(self, names: list[str], roles: Roles) -> None:
-        [spare] = {0, 1, 2} - set(roles.positions.values())
-        values = [r.fields[spare] for r in self._table.sample[-20:] if len(r.fields) == 3]
-        counter = plain_name(names[spare]) in ("", "id", "index", "row", "unnamed0")
-        if values and is_number(values[-1]) and not counter:
-            self._source.warn(
-                f"the column {shown(names[spare])} is not used; if it is the weight,"
-                f" give --columns w={names[spare]}"
-            )
-
-    def _without_header(self) -> Layout:
-        opening, choice = self._opening, self._choice
-        if not opening.rows:
-            for record in self._table.sample:
-                if record.problem:
-                    raise self._error(record.problem, record.line)
-            raise self._error("it holds no rows", None)
-        first = opening.rows[0]
-        if choice.headers:
-            wanted = " and ".join(shown(name) for name in choice.headers.values() if name)
-            raise self._error(
-                f"found no header with {wanted or 'u and v'}; the first row is"
-                f" {shown(','.join(first.fields))}",
-                first.line,
-            )
-        width = opening.width
-        if not choice.positions and len(first.fields) == 2 and width > 2 and first.fields[1]:
-            width = 2 if any(map(is_value, first.fields)) else width
-        self._check_width(width, first.line)
-        if not choice.positions:
-            self._check_extra_columns(width)
-        numeric = opening.holds_only_numbers(self._ends)
-        if not numeric and opening.first_full_row == 0 and self._first_row_is_alone():
-            self._warn_of_possible_header()
-        positions = choice.positions or {"u": 0, "v": 1}
-        ragged = bool(choice.positions) and width > max(positions.values()) + 1
-        return Layout(positions, width, opening.first_line, ragged=ragged, numeric_names=numeric)
-
-    def _check_width(self, width: int, line: int) -> None:
-        needed = max(self._choice.positions.values(), default=1) + 1
-        if width < needed:
-            asker = "--columns names" if self._choice.positions else "an edge needs"
-            hint = "; if they are not told apart, give --separator" if self._table.separator else ""
-            raise self._error(f"{asker} {needed} columns, and this has {width}{hint}", line or None)
-
-    def _check_extra_columns(self, width: int) -> None:
-        opening = self._opening
-        extra = [position for position in range(2, min(width, 100)) if opening.column(position)]
-        if not extra:
-            return
-        textual = not any(is_value(text) for i in extra for text in opening.column(i))
-        alike = opening.holds_values(0) == opening.holds_values(1)
-        if textual and alike and (self._table.separator != " " or opening.holds_values(0)):
-            self._source.warn("it has no header, so only its first two columns are read")
-            return
-        raise self._error(
-            f"there are {width} columns and no header, so the third could be a weight or a time;"
-            " give --columns, such as u,v,w or u,v,t or t,u,v, with _ to skip one",
-            opening.rows[0].line,
-        )
-
-    def _first_row_is_alone(self) -> bool:
-        """Whether its names are seen nowhere else, in a file where most names come back."""
-        opening = self._opening
-        names = [name for position in self._ends for name in opening.column(position)]
-        return len(names) >= 2 * len(set(names)) - 2 > 6 and not opening.recurs(0, self._ends)
-
-    def _warn_of_possible_header(self) -> None:
-        if self._source.options.header is None:
-            first = self._opening.rows[0]
-            self._source.warn(
-                f"{self._table.unit} {first.line}, {shown(', '.join(first.fields))}, is read as an"
-                " edge; if it is a header, give --header yes",
-                topic="header",
-            )
-
-    def _error(self, cause: str, line: int | None) -> InputError:
-        return self._source.error(cause, line, self._table.unit)

@@ -57,7 +57,11 @@ class Opening:
         for record in reversed(self.comments):
             fields = [record.fields[0].lstrip("#% "), *record.fields[1:]]
             for names in (fields, [f for f in fields if f], " ".join(fields).split()):
-                if self.width in (0, len(names)) and accepts(names):
+                if (
+                    self.width in (0, len(names))
+                    and not any(map(is_value, names))
+                    and accepts(names)
+                ):
                     return names
         return None
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from hushgraph.core.errors import InputError
+from hushgraph.core.files.separators import GAPS
 
 __all__ = ["CHOICES", "ReadKeywords", "ReadOptions"]
 
@@ -74,9 +75,11 @@ class ReadOptions:
 
 
 def _separator(text: str) -> str:
+    if text.lower() == "gaps":
+        return GAPS
     mark = _SEPARATORS.get(text.lower(), text)
     if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n\0':
-        raise InputError("--separator must be comma, semicolon, tab, space or one punctuation mark")
+        raise InputError("--separator must be comma, semicolon, tab, space, gaps or one mark")
     return mark
 
 

@@ -52,18 +52,31 @@ def _replacing(name: str) -> Iterator[BinaryIO]:
     target = os.path.realpath(name)
     if os.path.exists(target) and not os.access(target, os.W_OK):
         raise InputError(f"cannot write {name}: Permission denied")
-    draft = os.path.join(os.path.dirname(target), f".hushgraph-{secrets.token_hex(6)}.part")
+    folder = os.path.dirname(target)
+    draft = os.path.join(folder, f".hushgraph-{secrets.token_hex(6)}.part")
     try:
-        with _create(draft, name, os.O_CREAT | os.O_EXCL) as out:
-            with suppress(FileNotFoundError):
-                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+        nameless = _create_nameless(folder)
+        with nameless or _create(draft, name, os.O_CREAT | os.O_EXCL) as out:
+            with suppress(FileNotFoundError, PermissionError):
+                os.fchmod(out.fileno(), stat.S_IMODE(os.stat(target).st_mode))
             yield out
             out.flush()
             os.fsync(out.fileno())
+            if nameless:
+                # With a folder descriptor, unused here, Python follows the link in /proc.
+                os.link(f"/proc/self/fd/{out.fileno()}", draft, src_dir_fd=out.fileno())
         os.replace(draft, target)
     finally:
         with suppress(OSError):
             os.unlink(draft)
+
+
+def _create_nameless(folder: str) -> BinaryIO | None:
+    """On Linux, a file that vanishes even if the process is killed."""
+    if sys.platform == "linux" and os.path.isdir("/proc/self/fd"):
+        with suppress(OSError):
+            return os.fdopen(os.open(folder, os.O_WRONLY | os.O_TMPFILE, 0o666), "wb")
+    return None
 
 
 def _create(path: str, shown: str, flags: int) -> BinaryIO:

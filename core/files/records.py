@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hushgraph.core.arrays import Bools, Ints, Progress
+from hushgraph.core.files.separators import GAPS, SPACES
 from hushgraph.core.files.sources import Source
 
 __all__ = ["BLOCK_ROWS", "Block", "Cells", "EdgeFormat", "Layout", "Record", "Table", "shown"]
@@ -128,8 +129,12 @@ class Table(ABC):
     @cached_property
     def sample(self) -> list[Record]:
         """The first rows, from which the layout is worked out."""
-        rows, room = [], _SAMPLE_FIELDS
+        rows: list[Record] = []
+        room, opening = _SAMPLE_FIELDS, True
         for record in self.records():
+            if opening := opening and record.marked and self.reads_as_remark(record):
+                rows = [*rows[-20:], record]  # Only the last comments can name the columns.
+                continue
             rows.append(record)
             room -= len(record.fields)
             if len(rows) >= _SAMPLE_ROWS or (room < 0 and len(rows) > 2):
@@ -186,7 +191,7 @@ class Table(ABC):
         rest = record.fields[0].lstrip("#%")
         if rest:
             return rest[0].isspace() or not rest.strip("-=*_")
-        return self.separator in (" ", "\t") or not any(record.fields[1:])
+        return self.separator in (SPACES, GAPS, "\t") or not any(record.fields[1:])
 
     def _misfit(self, record: Record, layout: Layout) -> str | None:
         count, needed = len(record.fields), max(layout.positions.values()) + 1
@@ -198,7 +203,7 @@ class Table(ABC):
             if layout.ragged or not any(record.fields[layout.width :]):
                 return None
         # Between runs of spaces, a missing field would shift the ones after it.
-        elif count >= needed and (layout.ragged or self.separator != " "):
+        elif count >= needed and (layout.ragged or self.separator not in (SPACES, GAPS)):
             return None
         cause = f"expected {layout.width} columns and found {count}"
         if record.marked:

@@ -17,7 +17,7 @@ from hushgraph.core.graph import Graph
 from hushgraph.core.releases.decoding import decode_release, label_of
 from hushgraph.core.releases.release import Release
 
-__all__ = ["read_graph_or_release", "read_release", "read_releases"]
+__all__ = ["read_graph_or_release", "read_release", "read_releases", "release_in"]
 
 # One line holds a whole graph, which may have a million vertices.
 _MAX_RELEASE_BYTES = 4 << 30
@@ -48,14 +48,22 @@ def read_graph_or_release(
 ) -> Graph | Release:
     """One release if the file holds releases, and otherwise the graph of its edges."""
     with EdgeFile(path, progress=progress, **options) as edges:
-        opening = opening_text(edges.source).lstrip()
-        if opening.startswith("{") and _RELEASE_FIELD.search(opening):
-            if simple:
-                raise edges.source.error("--simple is for a file of edges, and this holds releases")
-            return _pick(edges.source, sequence)
-        if sequence is not None:
-            raise edges.source.error("--sequence is for a file of releases, and this is not one")
-        return edges.graph(simple=simple, signed=signed)
+        release = release_in(edges, sequence)
+        if release is None:
+            return edges.graph(simple=simple, signed=signed)
+        if simple:
+            raise edges.source.error("--simple is for a file of edges, and this holds releases")
+        return release
+
+
+def release_in(edges: EdgeFile, sequence: int | None = None) -> Release | None:
+    """The chosen release, if what was opened as edges is really a file of releases."""
+    opening = opening_text(edges.source).lstrip()
+    if opening.startswith("{") and _RELEASE_FIELD.search(opening):
+        return _pick(edges.source, sequence)
+    if sequence is not None:
+        raise edges.source.error("--sequence is for a file of releases, and this is not one")
+    return None
 
 
 def _release_lines(source: Source) -> Iterator[tuple[int, bytes]]:

@@ -7,9 +7,10 @@ from collections import Counter
 from collections.abc import Callable
 from functools import cache
 
-__all__ = ["NONE", "SPACES", "UnclosedQuoteError", "find_separator", "split_row"]
+__all__ = ["GAPS", "NONE", "SPACES", "UnclosedQuoteError", "find_separator", "split_row"]
 
 SPACES = " "  # Any run of spaces and tabs.
+GAPS = "  "  # Two spaces or more, so that names may hold one.
 NONE = "\0"  # No line holds it, so each is one field.
 _CANDIDATES = ("\t", ";", ",", "|")
 _QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
@@ -22,6 +23,8 @@ class UnclosedQuoteError(ValueError):
 
 def split_row(text: str, separator: str) -> list[str]:
     """The fields of a row. Bare ones are trimmed, and quoted ones are kept as they are."""
+    if separator == GAPS:
+        return split_row(re.sub(r"[ \t]{2,}|\t", "\t", text.strip()), "\t")
     if '"' not in text:
         if separator != SPACES:
             return [field.strip() for field in text.split(separator)]
@@ -50,25 +53,23 @@ def _field_pattern(separator: str) -> re.Pattern[str]:
     return re.compile(rf'{padding}(?:({_QUOTED.pattern}){padding}|(?!")([^{mark}]*+))({mark}|\Z)')
 
 
-def find_separator(lines: list[str], is_header: Callable[[list[str]], object]) -> str | None:
-    """The separator of these first lines, or None if two would do equally well."""
-    lines = [line for line in lines if line.strip()]
-    rows = [line for line in lines if not re.match(r"\s*[#%]+(\s|$)", line)]
+def find_separator(rows: list[str], is_header: Callable[[list[str]], object]) -> str | None:
+    """The separator of these first rows, or None if two would do equally well."""
+    # A tab after a comma only lines the columns up.
+    if all(re.search(r"[,;]\t", row) and not re.search(r"[^,;\t]\t", row) for row in rows):
+        rows = [row.replace("\t", " ") for row in rows]
+    if mark := _header_separator(rows, is_header):
+        return mark
     shares = {mark: _regularity(rows, mark) for mark in (*_CANDIDATES, SPACES)}
-    for index, line in enumerate(rows[:30]):
-        for mark in shares:
-            fields = _fields(line, mark)
-            if len(fields) > 1 and is_header(fields) and _splits(rows[index + 1 :], mark):
-                return _tabs_or_spaces(rows[index:]) if mark == "\t" else mark
     best = max(shares[mark] for mark in _CANDIDATES)
     if best <= 0.5 and shares[SPACES] > best:
-        return SPACES
+        return None if _has_gaps(rows) else SPACES
     if best < 0.5:
         return NONE
     leaders = [mark for mark in _CANDIDATES if shares[mark] >= best - 0.1 and shares[mark] >= 0.5]
     if leaders[0] == "\t":
         return _tabs_or_spaces(rows)
-    if leaders == [","] and _are_spaced_numbers(rows):
+    if leaders == [","] and _has_spaced_decimals(rows):
         return SPACES
     if len(leaders) == 1:
         return leaders[0]
@@ -92,13 +93,42 @@ def _regularity(rows: list[str], mark: str) -> float:
     return (0.75 * sum(cut) + 0.25 * max(cut)) / len(rows) if cut else 0.0
 
 
-def _splits(rows: list[str], mark: str) -> bool:
-    return not rows or any(len(_fields(row, mark)) != 1 for row in rows)
+def _header_separator(rows: list[str], is_header: Callable[[list[str]], object]) -> str | None:
+    """The mark that makes a known header of some row. One as wide as the rows under it wins."""
+    fallback = None
+    for index, row in enumerate(rows[:30]):
+        for mark in (*_CANDIDATES, SPACES, GAPS):
+            fields = _fields(row, mark)
+            if len(fields) < 2 or not is_header(fields):
+                continue
+            widths = [len(_fields(below, mark)) for below in rows[index + 1 :]]
+            if mark == SPACES and _has_gaps(rows[index:]) and is_header(_fields(row, GAPS)):
+                continue
+            if mark == "\t":
+                mark = _tabs_or_spaces(rows[index:])
+            if 2 * widths.count(len(fields)) >= len(widths):
+                return mark
+            if mark in _CANDIDATES and (max(widths) > 1 or " " not in row):
+                fallback = fallback or mark
+    return fallback
 
 
-def _are_spaced_numbers(rows: list[str]) -> bool:
-    return all(
-        len(fields := row.split()) > 2 and all(map(_NUMBER.fullmatch, fields)) for row in rows
+def _has_gaps(rows: list[str]) -> bool:
+    """Whether wide gaps make regular columns of words, and single spaces do not."""
+    wide = [_fields(row, GAPS) for row in rows]
+    return (
+        len(set(map(len, wide))) == 1
+        and len(wide[0]) > 1
+        and len({len(_fields(row, SPACES)) for row in rows}) > 1
+        and any(re.search(r"[^\W\d] ", field) for fields in wide for field in fields)
+    )
+
+
+def _has_spaced_decimals(rows: list[str]) -> bool:
+    """Whether rows are like `ann bob 1,5`, where every comma is inside a number."""
+    words = [row.split() for row in rows]
+    return min(map(len, words)) > 2 and all(
+        _NUMBER.fullmatch(word) for row in words for word in row if "," in word
     )
 
 

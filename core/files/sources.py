@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 __all__ = ["Source"]
 
 # Any file may unpack to the allowance. Past it, only as far as real data compresses.
-_UNPACKED_ALLOWANCE = 256 << 20
+_UNPACKED_ALLOWANCE = 512 << 20
 _MAX_RATIO = 200
 _MAX_LAYERS = 4
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
@@ -44,6 +44,7 @@ class Source:
         self.options = options
         self.name = "standard input" if os.fspath(path) == "-" else os.fspath(path)
         self._warned: set[str] = set()
+        self._looked_ahead = False
         try:
             self._file = _open_seekable(os.fspath(path))
         except OSError as error:
@@ -83,6 +84,8 @@ class Source:
                 unpacked += len(chunk)
                 if not isinstance(stream, io.BufferedReader):
                     self.check_unpacked(unpacked, cursor.tell())
+                    if unpacked > _MAX_RATIO * cursor.tell():
+                        self._look_ahead()
                 if progress:
                     progress("reading", cursor.tell(), self._size)
                 yield chunk
@@ -109,6 +112,13 @@ class Source:
                 f"it unpacks to over {_UNPACKED_ALLOWANCE >> 20} MiB and over {_MAX_RATIO} times"
                 " its size, which is the limit; if it is real data, set --max-unpacked-gb"
             )
+
+    def _look_ahead(self) -> None:
+        """Unpacking alone reaches the limit far sooner than reading rows would."""
+        if not self._looked_ahead:
+            self._looked_ahead = True
+            for _ in self.chunks(1 << 20):
+                pass
 
     @contextmanager
     def _unpacked(self) -> Iterator[tuple[IO[bytes], _Cursor]]:

@@ -142,7 +142,7 @@ class TimeReader:
 
     def _find_unit(self, numbers: Floats, line: int) -> str:
         header = self._rows.header.get("t", "")
-        if re.search(r"(?i:(^|[\W_])ms\W*$|milli|^time(stamp)?ms$)|[a-z]Ms$", header):
+        if re.search(r"(?i:(^|[\W_])ms(ecs?)?\W*$|milli|^time(stamp)?ms$)|[a-z]Ms$", header):
             self._unit_is_stated = True
             return "ms"
         typical = float(np.sort(np.abs(numbers))[(len(numbers) - 1) // 2])
