@@ -3,7 +3,7 @@
 import time
 
 import numpy as np
-from confluent_kafka import Consumer, Producer, TopicPartition
+from confluent_kafka import Consumer, KafkaError, Producer, TopicPartition
 from confluent_kafka.admin import AdminClient, NewTopic
 
 from hushgraph.core.graph import Graph
@@ -45,14 +45,19 @@ def write_records(bootstrap, topic, values, *, partitions=1):
 
 def read_records(bootstrap, topic, partition=0):
     """Every value that the partition holds now."""
-    settings = {"group.id": "none", "enable.auto.commit": False, "fetch.wait.max.ms": 20}
+    settings = {
+        "group.id": "none",
+        "enable.auto.commit": False,
+        "enable.partition.eof": True,
+        "fetch.wait.max.ms": 20,
+    }
     consumer = Consumer({"bootstrap.servers": bootstrap, **settings})
     try:
-        _, end = consumer.get_watermark_offsets(TopicPartition(topic, partition), 30)
         consumer.assign([TopicPartition(topic, partition, 0)])
-        values, deadline = [], time.monotonic() + 30
-        while len(values) < end and time.monotonic() < deadline:
-            values += [message.value() for message in consumer.consume(10_000, 0.05)]
+        values = []
+        while not (message := consumer.poll(30)).error():
+            values.append(message.value())
+        assert message.error().code() == KafkaError._PARTITION_EOF
         return values
     finally:
         consumer.close()
