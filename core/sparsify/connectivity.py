@@ -21,9 +21,10 @@ def components(graph: Graph, kept: Bools | None = None) -> tuple[int, Ints]:
     return int(count), labels.astype(np.int64)
 
 
-def spanning_forest(graph: Graph, scores: Floats) -> Bools:
-    """Which edges are in the spanning forest with the highest scores."""
-    order = np.argsort(-scores, kind="stable")
+def spanning_forest(graph: Graph, scores: Floats, rng: np.random.Generator) -> Bools:
+    """Which edges are in a spanning forest with high scores."""
+    # Without the jitter, near ties would put most of the forest on a few vertices.
+    order = np.argsort(-scores * rng.uniform(1, 1.3, len(scores)))
     ranks = np.empty(len(order))
     ranks[order] = np.arange(1, len(order) + 1)
     links = _upper_triangle(graph.vertex_count, graph.u, graph.v, ranks)

@@ -84,8 +84,7 @@ def approximate_resistances(
     """
     solver = LaplacianSolver(coordinates)
     per_unit = sparse.diags_array(1 / solver.units)
-    local = 2 * sparse.eye_array(coordinates.size) - solver.matrix
-    local = sparse.csr_array(per_unit @ local @ per_unit)
+    local = solver.rescale(2 * sparse.eye_array(coordinates.size, format="csr") - solver.matrix)
     local.sort_indices()
     rows = sparse.csr_array(coordinates.edges.matrix() @ per_unit)
     root_weights = np.sqrt(coordinates.graph.w)

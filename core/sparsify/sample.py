@@ -36,7 +36,7 @@ def sample_by_importance(
     chances = _chances(importance, max_edges)
     kept = _draw_systematically(graph, chances, rng)
     if components(graph, kept)[0] > components(graph)[0]:
-        optional = ~spanning_forest(graph, importance)
+        optional = ~spanning_forest(graph, importance, rng)
         chances[~optional] = 1.0
         chances[optional] = _chances(importance[optional], max_edges - int((~optional).sum()))
         kept = _draw_systematically(graph, chances, rng)
@@ -51,7 +51,7 @@ def _chances(importance: Floats, count: int) -> Floats:
     rising = np.sort(importance)
     # Entry i is the factor if the edges after the i-th are certain.
     factors = (count - np.arange(len(rising))[::-1]) / np.cumsum(rising)
-    return np.minimum(1.0, importance * factors.max())
+    return np.minimum(1.0, importance * float(factors.max()))
 
 
 def _draw_systematically(graph: Graph, chances: Floats, rng: np.random.Generator) -> Bools:
@@ -79,7 +79,7 @@ def _with_degrees(sample: Graph, degrees: Floats) -> Graph:
     adjacency = sample.adjacency()
     factors = np.ones(len(degrees))
     for _ in range(_RESCALE_ROUNDS):
-        reached = factors * (adjacency @ factors)
+        reached = factors * np.asarray(adjacency @ factors)
         shortfall = np.divide(degrees, reached, out=np.ones(len(degrees)), where=reached > 0)
         if np.abs(shortfall - 1).max() < 1e-10:
             break

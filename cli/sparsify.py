@@ -1,0 +1,58 @@
+"""Keep few edges of a graph and nearly the same spectrum or cuts.
+
+This is not private: every edge that is kept is a real one. The result is CSV with the
+header u,v,w, and the distortion that it reached is printed on standard error.
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from hushgraph.cli.options import add_output_option, add_reader_options, reader_options
+from hushgraph.cli.terminal import notice, progress_bar
+
+__all__ = ["EXAMPLE", "add_arguments", "run"]
+
+EXAMPLE = "hushgraph sparsify graph.csv --max-edges 5000 -o sparse.csv"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("graph", metavar="GRAPH", help="a file of edges, or - for standard input")
+    goal = parser.add_mutually_exclusive_group(required=True)
+    goal.add_argument("--max-edges", type=int, metavar="K", help="keep at most K edges")
+    goal.add_argument(
+        "--rho", type=float, metavar="R", help="keep the spectrum and every cut within 1 ± R"
+    )
+    parser.add_argument(
+        "--method",
+        choices=["sample", "barrier", "cut"],
+        default="sample",
+        help="sample by effective resistance (default); barrier: fewest edges, small graphs only;"
+        " cut: sample by connectivity",
+    )
+    parser.add_argument("--simple", action="store_true", help="give each pair weight 1")
+    add_output_option(parser)
+    add_reader_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from hushgraph.core.files.edges import EdgeFile
+    from hushgraph.core.files.output import open_output, write_edges
+    from hushgraph.core.sparsify.methods import check_goal, sparsify_graph
+
+    max_edges, rho, method = arguments.max_edges, arguments.rho, arguments.method
+    check_goal(max_edges, rho, method)
+    with open_output(arguments.output) as out:
+        with progress_bar() as progress:
+            with EdgeFile(arguments.graph, progress=progress, **reader_options(arguments)) as edges:
+                graph = edges.graph(simple=arguments.simple)
+            result = sparsify_graph(
+                graph, max_edges=max_edges, rho=rho, method=method, progress=progress
+            )
+        write_edges(result.graph, out)
+    distortion = result.distortion
+    notice(
+        f"kept {result.graph.edge_count} of {graph.edge_count} edges; measured distortion"
+        f" {distortion.rho:.4g}: the spectrum and every cut are within"
+        f" [{distortion.low:.4g}, {distortion.high:.4g}] times the original (not private)"
+    )

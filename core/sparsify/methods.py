@@ -1,0 +1,129 @@
+"""Keep few edges and nearly the same spectrum or cuts. Not private."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
+
+import numpy as np
+
+from hushgraph.core.arrays import Floats, Progress
+from hushgraph.core.convert import as_graph
+from hushgraph.core.errors import InputError
+from hushgraph.core.graph import Graph
+from hushgraph.core.sparsify.barrier import barrier_edges
+from hushgraph.core.sparsify.connectivity import check_edge_budget, components
+from hushgraph.core.sparsify.distortion import Distortion, DistortionMeter
+from hushgraph.core.sparsify.resistances import check_positive, edge_resistances
+from hushgraph.core.sparsify.sample import sample_by_importance
+from hushgraph.core.sparsify.strengths import connectivity_bounds
+
+if TYPE_CHECKING:
+    from hushgraph.core.convert import GraphLike
+
+__all__ = ["Sparsifier", "check_goal", "sparsify_graph"]
+
+Method: TypeAlias = Literal["sample", "barrier", "cut"]
+
+_UNCHANGED = Distortion(1.0, 1.0)
+_DRAWS = 3
+
+
+@dataclass(frozen=True)
+class Sparsifier:
+    """A reweighted subgraph on the same vertices, and its measured distortion."""
+
+    graph: Graph
+    distortion: Distortion
+
+
+def sparsify_graph(
+    graph: GraphLike,
+    *,
+    max_edges: int | None = None,
+    rho: float | None = None,
+    method: Method = "sample",
+    progress: Progress | None = None,
+) -> Sparsifier:
+    """Keep at most `max_edges` edges, or few enough edges that the spectrum is within 1 ± `rho`.
+
+    `sample` draws edges by effective resistance and `cut` by connectivity. `barrier` chooses them
+    one by one: it needs fewer, but takes small graphs only. Components stay connected, a graph
+    within the budget comes back unchanged, and the same graph always gives the same result.
+    This is not private: every kept edge is a real one.
+    """
+    check_goal(max_edges, rho, method)
+    whole = as_graph(graph)
+    check_positive(whole)
+    if max_edges is not None:
+        check_edge_budget(whole, max_edges)
+    fewest = whole.vertex_count - components(whole)[0]
+    if whole.edge_count <= (fewest if max_edges is None else max_edges):
+        return Sparsifier(whole, _UNCHANGED)
+    if method == "barrier":
+        return _by_barrier(whole, max_edges, rho, progress)
+    sampler = _Sampler(whole, method, progress)
+    if max_edges is None:
+        return sampler.fewest_within(rho or 0.0, fewest)
+    return min((sampler.draw(max_edges) for _ in range(_DRAWS)), key=_spread)
+
+
+def check_goal(max_edges: object, rho: object, method: str) -> None:
+    """Raise `InputError` unless the method is known and there is exactly one sensible goal."""
+    if method not in get_args(Method):
+        raise InputError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
+    if (max_edges is None) == (rho is None):
+        raise InputError("give either max-edges or rho")
+    if max_edges is not None and not (isinstance(max_edges, Integral) and int(max_edges) >= 0):
+        raise InputError(f"max-edges must be a whole number that is not negative, not {max_edges}")
+    if rho is not None and not (isinstance(rho, Real) and 0 < float(rho) < 1):
+        raise InputError(f"rho must be above 0 and below 1, not {rho}")
+
+
+def _spread(sparsifier: Sparsifier) -> float:
+    return sparsifier.distortion.high / max(sparsifier.distortion.low, 1e-12)
+
+
+def _by_barrier(
+    graph: Graph, max_edges: int | None, rho: float | None, progress: Progress | None
+) -> Sparsifier:
+    kept = barrier_edges(graph, max_edges or graph.edge_count, rho=rho or 0.0, progress=progress)
+    distortion = DistortionMeter(graph).measure(kept)
+    if rho and (distortion.rho > rho or kept.edge_count == graph.edge_count):
+        return Sparsifier(graph, _UNCHANGED)  # No fewer edges were found that reach rho.
+    return Sparsifier(kept, distortion)
+
+
+class _Sampler:
+    """Draws and measures samples of one graph, whose importances are computed once."""
+
+    def __init__(self, graph: Graph, method: Method, progress: Progress | None) -> None:
+        self._graph, self._progress, self._drawn = graph, progress, 0
+        self._rng = np.random.default_rng(0)
+        self._importance: Floats = (
+            graph.w / connectivity_bounds(graph)
+            if method == "cut"
+            else graph.w * edge_resistances(graph, self._rng, progress)
+        )
+        self._meter = DistortionMeter(graph)
+
+    def draw(self, edges: int) -> Sparsifier:
+        if self._progress:
+            self._progress("measuring samples", self._drawn, None)
+        self._drawn += 1
+        sample = sample_by_importance(self._graph, self._importance, edges, self._rng)
+        return Sparsifier(sample, self._meter.measure(sample))
+
+    def fewest_within(self, rho: float, fewest: int) -> Sparsifier:
+        """Bisect on the number of edges, to 2%. At worst the answer is the whole graph."""
+        best, too_few = Sparsifier(self._graph, _UNCHANGED), fewest - 1
+        while best.graph.edge_count - too_few > max(1, 0.02 * too_few):
+            edges = max(too_few + 1, math.isqrt(too_few * best.graph.edge_count))
+            trial = self.draw(edges)
+            if trial.distortion.rho <= rho:
+                best = trial
+            else:
+                too_few = edges
+        return best

@@ -1,0 +1,109 @@
+"""The five methods of `release` on the same graphs, and the 2021 algorithm beside our windows."""
+
+import time
+import warnings
+
+from tests.benchmarks.harness import Figure, data_file
+
+METHODS = ["auto", "priv-graph", "priv-sparsify", "sketch", "cut"]
+DELTA = 1e-6
+
+
+def school():
+    """The roster, and the contacts in file order."""
+    from hushgraph.core.events import Events
+    from hushgraph.core.files.edges import EdgeFile
+    from hushgraph.core.files.vertex_files import read_vertices
+
+    vertices = read_vertices(data_file("metadata_primaryschool.txt"))
+    with EdgeFile(data_file("primaryschool.csv.gz"), columns="t,u,v") as edges:
+        return vertices, Events.concatenate(list(edges.events(vertices)))
+
+
+def errors(laplacian, graph, overlay):
+    """The spectral error once the overlay is taken away, and its ratio to the graph's norm."""
+    import numpy as np
+
+    n, true = graph.vertex_count, graph.laplacian().toarray()
+    error = np.linalg.norm(laplacian - (overlay or 0) * (n * np.eye(n) - 1) - true, 2)
+    return error, error / np.linalg.norm(true, 2)
+
+
+def release(graph, method):
+    from hushgraph.core.static.release import release_graph
+
+    delta = 0 if method in ("auto", "cut") else DELTA
+    with warnings.catch_warnings(action="ignore"):
+        return release_graph(graph, vertices=graph.names, epsilon=1, delta=delta, method=method)
+
+
+def bench_release_accuracy():
+    import numpy as np
+
+    from hushgraph.core.graph import Graph
+
+    vertices, events = school()
+    graph = Graph.from_pairs(vertices.names, events.u, events.v)
+    found = [errors(release(graph, "auto").laplacian().toarray(), graph, 0)[1] for _ in range(9)]
+    yield Figure(
+        "primaryschool, ε = 1, δ = 0: relative spectral error of 9 releases",
+        f"median {np.median(found):.4f}, worst {max(found):.4f}",
+        "≤ 0.03",
+        np.median(found) <= 0.03,
+    )
+
+
+def bench_five_methods():
+    import numpy as np
+
+    from hushgraph.core.graph import Graph
+
+    vertices, events = school()
+    weighted = Graph.from_pairs(vertices.names, events.u, events.v)
+    simple = Graph(weighted.names, weighted.u, weighted.v, np.ones(weighted.edge_count))
+    for label, graph in [("primaryschool", weighted), ("primaryschool, unweighted", simple)]:
+        for method in METHODS if graph is simple else METHODS[:-1]:
+            began = time.perf_counter()
+            released = release(graph, method)
+            seconds = time.perf_counter() - began
+            error, relative = errors(released.laplacian().toarray(), graph, released.overlay)
+            yield Figure(
+                f"{label}, {method}, ε = 1, δ = {released.privacy.delta:g}",
+                f"relative error {relative:.3f}, bound {released.error_bound / error:.1f} × the error,"
+                f" {released.network.edge_count:,} edges, {seconds:.1f} s",
+            )
+
+
+def bench_printed_sliding_window():
+    import numpy as np
+
+    from hushgraph.core.events import Events
+    from hushgraph.core.graph import Graph
+    from hushgraph.core.pairs import pair_numbers
+    from hushgraph.core.window.engine import WindowEngine
+    from hushgraph.core.window.settings import WindowSettings
+    from tests.benchmarks.sliding_priv_graph import SlidingPrivGraph
+
+    window, hop, end = 60_000, 5_000, 65_000
+    vertices, events = school()
+    u, v, n = events.u[:end], events.v[:end], len(vertices)
+    true = Graph.from_pairs(vertices.names, u[-window:], v[-window:])
+    pairs = pair_numbers(n, np.minimum(u, v), np.maximum(u, v))
+    case = f"primaryschool, window {window:,}, ε = 1"
+    for label, step in [("as printed", 1), ("by hops, without Maintain's step 1", hop)]:
+        paper = SlidingPrivGraph(n, window, 1, DELTA, np.random.default_rng(), ordering=step == 1)
+        for first in range(0, end, step):
+            paper.update(pairs[first : first + step])
+        shown, removed = (errors(paper.release(), true, o)[1] for o in (0, paper.overlay))
+        yield Figure(
+            f"{case}: Sliding-Priv-Graph {label}, one release, δ = {DELTA:g}",
+            f"relative error {shown:.2f}, or {removed:.2f} with its overlay removed;"
+            f" checkpoints: {len(paper.checkpoints)}",
+        )
+    engine = WindowEngine(WindowSettings(vertices=vertices, window=window, hop=hop, epsilon=1))
+    last = [*engine.push(Events(u, v, np.ones(end))), *engine.finish()][-1]
+    yield Figure(
+        f"{case}: our window engine, every release, δ = 0",
+        f"relative error {errors(last.laplacian().toarray(), true, 0)[1]:.2f};"
+        f" checkpoints: {last.checkpoints}",
+    )
