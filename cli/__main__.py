@@ -1,5 +1,5 @@
 """`python -m hushgraph.cli`."""
 
-from hushgraph.cli import main
+from hushgraph.cli.dispatch import run_program
 
-raise SystemExit(main())
+run_program()

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 from hushgraph.cli.terminal import notice
 from hushgraph.core.errors import HushgraphError, HushgraphWarning, InputError
 
-__all__ = ["COMMANDS", "build_parser", "main"]
+__all__ = ["COMMANDS", "build_parser", "main", "run_program"]
 
 # Each command is the module of its name, with EXAMPLE, add_arguments(parser) and run(arguments).
 COMMANDS = {
@@ -105,6 +105,20 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         notice(f"error: {_describe(error)}")
         return 2 if isinstance(error, InputError) else 1
+
+
+def run_program() -> NoReturn:
+    """`main` as a process of its own."""
+    sys.meta_path.insert(0, _WithoutPandas())
+    sys.exit(main())
+
+
+class _WithoutPandas:
+    """pyarrow imports pandas wherever it is installed, which is slow. No command needs it."""
+
+    def find_spec(self, name: str, *_: object, **__: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("the hushgraph command does not load pandas", name=name)
 
 
 def _describe(error: Exception) -> str:

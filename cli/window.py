@@ -36,8 +36,10 @@ def run(arguments: argparse.Namespace) -> None:
         progress_bar() as progress,
         EdgeFile(arguments.events, progress=progress, **reader_options(arguments)) as events,
     ):
-        inferring = arguments.vertices == "infer"
-        vertices = events.infer_vertices() if inferring else read_vertices(arguments.vertices)
+        if arguments.vertices == "infer":
+            vertices = events.infer_vertices(timed=not arguments.hop.isdecimal())
+        else:
+            vertices = read_vertices(arguments.vertices)
         settings = WindowSettings(vertices=vertices, **window_options(arguments))
         with open_output(arguments.output) as out:
             for release in window_file(events, settings, progress=progress):

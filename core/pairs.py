@@ -8,7 +8,7 @@ import numpy as np
 
 from hushgraph.core.arrays import Floats, Ints
 
-__all__ = ["add_by_pair", "pair_count", "pair_ends", "pair_numbers", "upper_matrix"]
+__all__ = ["add_by_pair", "pair_count", "pair_ends", "pair_numbers", "symmetric_matrix"]
 
 
 def pair_count(vertex_count: int) -> int:
@@ -28,13 +28,14 @@ def pair_ends(vertex_count: int, numbers: Ints) -> tuple[Ints, Ints]:
     return low, numbers - row_starts[low] + low + 1
 
 
-def upper_matrix(vertex_count: int, values: Floats) -> Floats:
-    """An n × n matrix with each pair's value above the diagonal, and 0 elsewhere."""
-    matrix = np.zeros((vertex_count, vertex_count))
+def symmetric_matrix(values: Floats, diagonal: Floats) -> Floats:
+    """The n × n matrix with each pair's value on both sides of this diagonal."""
+    size = len(diagonal)
+    matrix = np.diag(diagonal)
     end = 0
-    for row in range(vertex_count - 1):
-        start, end = end, end + vertex_count - 1 - row
-        matrix[row, row + 1 :] = values[start:end]
+    for row in range(size - 1):
+        start, end = end, end + size - 1 - row
+        matrix[row, row + 1 :] = matrix[row + 1 :, row] = values[start:end]
     return matrix
 
 

@@ -12,7 +12,7 @@ from hushgraph.core.estimate.fit import fit_graph
 from hushgraph.core.estimate.spectrum import spectral_norm
 from hushgraph.core.estimate.sums import NoisySums
 from hushgraph.core.graph import Graph
-from hushgraph.core.pairs import upper_matrix
+from hushgraph.core.pairs import symmetric_matrix
 from hushgraph.core.privacy.mechanisms import Mechanism, noise_norm
 
 __all__ = ["DenseEstimator"]
@@ -32,8 +32,7 @@ class DenseEstimator:
 
     def is_below(self, sums: NoisySums, level: float) -> bool:
         """Whether the Laplacian of `sums` is below `level` × I, by one Cholesky factorisation."""
-        margin = upper_matrix(len(self._names), sums.totals)
-        np.fill_diagonal(margin, level - sums.degrees)
+        margin = symmetric_matrix(sums.totals, level - sums.degrees)
         _, failed_at = lapack.dpotrf(margin.T, lower=True, clean=False, overwrite_a=True)
         return bool(failed_at == 0)
 

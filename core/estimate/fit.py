@@ -106,7 +106,7 @@ class _Dual:
         upper = sparse.csr_array((np.ones(len(v)), v, row_starts), (size, size))
         # A vertex with no edge counts as having one, or its step would be 1 / slack too long.
         counts = np.maximum(np.diff(row_starts) + np.bincount(v, minlength=size), 1) + _SLACK
-        hessian = upper + upper.T + sparse.diags_array(counts)
+        hessian = (upper + upper.T + sparse.diags_array(counts)).astype(np.float64, copy=False)
         direction, _ = cg(
             hessian, -gradient, rtol=0.01, maxiter=50, M=sparse.diags_array(1 / counts)
         )

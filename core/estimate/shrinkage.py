@@ -10,14 +10,14 @@ __all__ = ["shrink_degrees"]
 
 _BINS_PER_SD = 8
 _REACH_SDS = 12
-_ROUNDS = 2000
+_MOST_ROUNDS = 2000
 
 
-def shrink_degrees(noisy: Floats, deviation: float, kurtosis_hops: float) -> Floats:
+def shrink_degrees(noisy: Floats, deviation: float, hops: float) -> Floats:
     """Each degree's posterior mean, under the non-negative prior that best explains them all.
 
     In a large graph most degrees are far below the noise, and clipping them at 0 would invent
-    more weight than the graph has. The noise is a sum of `kurtosis_hops` Laplace terms with this
+    more weight than the graph has. The noise is a sum of `hops` Laplace terms with this
     `deviation` in all. Degrees far above it are left as they are.
     """
     low = np.flatnonzero(noisy < _REACH_SDS * deviation)
@@ -26,7 +26,7 @@ def shrink_degrees(noisy: Floats, deviation: float, kurtosis_hops: float) -> Flo
     edge = _REACH_SDS * _BINS_PER_SD
     seen = np.arange(-edge, edge + 1)
     true = np.arange(edge + 4 * _BINS_PER_SD)
-    likelihood = _noise_chances(kurtosis_hops)[seen[:, None] - true]
+    likelihood = _noise_chances(hops)[seen[:, None] - true]
     in_bins = noisy[low] / deviation * _BINS_PER_SD
     counts = np.bincount(
         np.rint(np.maximum(in_bins, -edge)).astype(np.int64) + edge, None, len(seen)
@@ -34,7 +34,8 @@ def shrink_degrees(noisy: Floats, deviation: float, kurtosis_hops: float) -> Flo
 
     # Expectation-maximisation, from a prior that falls as degrees do in most networks.
     prior = 1 / (1.0 + true) ** 2
-    for _ in range(_ROUNDS):
+    # Stopping early keeps the prior smooth when there are few degrees to learn it from.
+    for _ in range(min(_MOST_ROUNDS, 20 + len(low) // 10)):
         prior *= (counts / (likelihood @ prior)) @ likelihood / len(low)
         prior += 1e-30
     means = (likelihood @ (prior * true)) / (likelihood @ prior)

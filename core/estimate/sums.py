@@ -7,11 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
 
 from hushgraph.core.arrays import Floats, Ints
 from hushgraph.core.graph import Graph
-from hushgraph.core.pairs import pair_ends, upper_matrix
+from hushgraph.core.pairs import pair_ends, pair_numbers, symmetric_matrix
 
 __all__ = ["NoisySums"]
 
@@ -35,23 +34,16 @@ class NoisySums:
         numbers = present if self.pairs is None else self.pairs[present]
         return Graph(names, *pair_ends(len(names), numbers), self.totals[present])
 
-    def laplacian(self, minus: Graph | None = None) -> LinearOperator[np.float64]:
+    def laplacian(self, minus: Graph | None = None) -> Floats | sparse.csr_array[np.float64]:
         """The measured degrees minus the noisy pairs, less the Laplacian of `minus`."""
         size = len(self.degrees)
         diagonal = self.degrees if minus is None else self.degrees - minus.degrees()
-        upper: Floats | sparse.csr_array[np.float64]
         if self.pairs is None:
-            upper = upper_matrix(size, self.totals)
+            totals = -self.totals
             if minus is not None:
-                upper[minus.u, minus.v] -= minus.w
-        else:
-            upper = sparse.csr_array((self.totals, pair_ends(size, self.pairs)), (size, size))
-            if minus is not None:
-                upper = upper - sparse.csr_array((minus.w, (minus.u, minus.v)), (size, size))
-        lower = upper.T
-
-        def product(vector: Floats) -> Floats:
-            flat = vector.ravel()
-            return np.asarray(diagonal * flat - upper @ flat - lower @ flat)
-
-        return LinearOperator((size, size), matvec=product, dtype=np.float64)  # type: ignore[call-overload,no-any-return]
+                totals[pair_numbers(size, minus.u, minus.v)] += minus.w
+            return symmetric_matrix(totals, diagonal)
+        upper = sparse.csr_array((self.totals, pair_ends(size, self.pairs)), (size, size))
+        if minus is not None:
+            upper = upper - sparse.csr_array((minus.w, (minus.u, minus.v)), (size, size))
+        return sparse.csr_array(sparse.diags_array(diagonal) - upper - upper.T)

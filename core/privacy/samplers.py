@@ -26,7 +26,8 @@ _Number = TypeVar("_Number", np.int64, np.float64)
 
 def uniform(randomness: Randomness, count: int) -> Floats:
     """Multiples of 2⁻⁵³ in [0, 1), each equally likely."""
-    return (_words(randomness, count) >> np.uint64(11)).view(np.int64) * 2.0**-53
+    top_bits = (_words(randomness, count) >> np.uint64(11)).view(np.int64)
+    return top_bits.astype(np.float64) * 2.0**-53
 
 
 def geometric(randomness: Randomness, scale: float, count: int) -> Ints:
@@ -80,7 +81,7 @@ def gaussian(randomness: Randomness, count: int) -> Floats:
 
 def _fine_uniform(randomness: Randomness, count: int) -> Floats:
     """Uniform in (0, 1]. Small values are drawn again on a finer scale, to fill their digits."""
-    values = _words(randomness, count) * 2.0**-64
+    values = _words(randomness, count).astype(np.float64) * 2.0**-64
     small = np.flatnonzero(values < _COARSE)
     if len(small):
         values[small] = _COARSE * _fine_uniform(randomness, len(small))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -71,26 +72,24 @@ class CheckpointList:
         self.segments.append(segment)
 
     def _prune(self) -> None:
-        segments = self.segments
+        segments, rho = self.segments, self._rho
         # A segment that is already leaving takes in no more: that would only blur newer hops.
-        at = 0 if self.oldest_share == 1 else 1
-        onward = np.zeros(len(segments[0].degrees))
-        for segment in segments[at:]:
-            onward += segment.degrees
-        while at + 1 < len(segments):
+        oldest = 0 if self.oldest_share == 1 else 1
+        onward = segments[-1].degrees.astype(np.float64)
+        # The pairs of all later segments are summed only when a diagonal passes, and only once.
+        later: list[Segment] = []
+        for at in range(len(segments) - 2, oldest - 1, -1):
+            first, second = segments[at : at + 2]
+            onward += first.degrees
             # Without noise the difference is singular, and rounding must not decide the test.
             level = self._noise_floor + _ROUNDING * (1 + float(np.abs(onward).max()))
-            diagonal = -self._rho * onward + segments[at].degrees + segments[at + 1].degrees
-            if diagonal.max() <= level and self._is_below(self._excess(at), level):
-                segments[at : at + 2] = [segments[at].followed_by(segments[at + 1])]
-            else:
-                onward -= segments[at].degrees
-                at += 1
-
-    def _excess(self, at: int) -> NoisySums:
-        """A + B − rho × (everything from A on), where A is the segment `at`."""
-        onward = self.segments[at:]
-        return weighted_sum(onward, [1 - self._rho] * 2 + [-self._rho] * (len(onward) - 2))
+            if (-rho * onward + first.degrees + second.degrees).max() <= level:
+                later = [reduce(Segment.followed_by, later)] if later else []
+                weights = [1 - rho, 1 - rho] + [-rho] * len(later)
+                if self._is_below(weighted_sum([first, second, *later], weights), level):
+                    segments[at : at + 2] = [first.followed_by(second)]
+                    continue
+            later.insert(0, second)
 
 
 def weighted_sum(segments: Sequence[Segment], weights: Sequence[float]) -> NoisySums:

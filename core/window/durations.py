@@ -9,7 +9,7 @@ from hushgraph.core.errors import InputError
 
 __all__ = ["parse_duration"]
 
-_SECONDS = {"ms": Fraction(1, 1000), "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
+_MILLISECONDS = {"ms": 1, "s": 1000, "m": 60_000, "h": 3_600_000, "d": 86_400_000, "w": 604_800_000}
 _TERM = re.compile(r"(\d{1,15}(?:\.\d{1,9})?) ?(ms|s|m|h|d|w) ?")
 
 
@@ -17,4 +17,5 @@ def parse_duration(text: str) -> float:
     """The seconds in `500ms`, `30s`, `5m`, `1.5h`, `1h30m`, `7d` or `2w`."""
     if not re.fullmatch(f"(?:{_TERM.pattern})+", text.strip()):
         raise InputError(f"{text!r} is not a duration such as 30s, 5m, 1h or 7d")
-    return float(sum(Fraction(number) * _SECONDS[unit] for number, unit in _TERM.findall(text)))
+    terms = _TERM.findall(text)
+    return float(sum(Fraction(number) * _MILLISECONDS[unit] for number, unit in terms) / 1000)

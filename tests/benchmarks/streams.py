@@ -26,6 +26,22 @@ def load_stream(name):
     return len(names), Events(ends[:, 0], ends[:, 1], np.ones(len(rows)))
 
 
+def skewed_events(size, count):
+    """Events with a few hubs at one end, and mostly a near neighbour at the other."""
+    rng = np.random.default_rng(0)
+    u = (size * rng.random(count) ** 3).astype(np.int64)
+    near = (u + rng.geometric(0.1, count)) % size
+    v = np.where(rng.random(count) < 0.7, near, rng.integers(size, size=count))
+    return Events(u, v, np.ones(count))
+
+
+def write_events(events, path):
+    from pyarrow import csv, table
+
+    csv.write_csv(table({"u": events.u, "v": events.v}), path)
+    return path
+
+
 def full_windows(releases, events, window):
     """For each full window: the true error, that over the true norm, the bound, the checkpoints."""
     rows = []
