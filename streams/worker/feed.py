@@ -71,12 +71,21 @@ class Feed:
             await self._keep_bookmark_fresh()
 
     async def watch(self) -> NoReturn:
-        """Keep the lag true while reading is paused, and notice new partitions or a lost broker."""
+        """Keep the lag true while reading is paused, and notice what the cluster gains or loses."""
         while True:
+            await self._check_state_topic()
             ends = await self._ends()
             lags = (max(0, end - self._offset(partition)) for partition, end in ends.items())
             self._monitor.lag = sum(lags)
             await asyncio.sleep(_WATCH_SECONDS)
+
+    async def _check_state_topic(self) -> None:
+        topic, written = self._graph.state, self._ledger.last_offset
+        if (
+            not await self._cluster.partitions(topic)
+            or (await self._cluster.ends(topic))[0] <= written
+        ):
+            raise InterruptionError(f"{topic} has lost records")
 
     async def _ends(self) -> dict[int, int]:
         topic, known = self._graph.input, self._partitions

@@ -60,7 +60,7 @@ class Ledger:
         self._owner = f"{socket.gethostname()}:{os.getpid()}"
         self.between_transactions = asyncio.Lock()
         self._in_doubt = False
-        self._last_offset = -1
+        self.last_offset = -1
 
     def cut(self, data: bytes) -> list[bytes]:
         return [data[at : at + self.part_bytes] for at in range(0, len(data), self.part_bytes)]
@@ -69,7 +69,7 @@ class Ledger:
         """Prove that this is the owner. All that earlier owners wrote lies before the result."""
         async with self._transaction("claim"):
             await self._append(CLAIM_KEY, Claim(self._owner, time.time(), stopped))
-        return self._last_offset
+        return self.last_offset
 
     async def commit(
         self,
@@ -157,9 +157,9 @@ class Ledger:
             first, _ = spans.get(receipt.topic, (receipt.offset, 0))
             spans[receipt.topic] = first, receipt.offset
             if receipt.topic == self._graph.state:
-                if receipt.offset <= self._last_offset:
+                if receipt.offset <= self.last_offset:
                     raise InterruptionError(f"the offsets of {receipt.topic} went backwards")
-                self._last_offset = receipt.offset
+                self.last_offset = receipt.offset
 
 
 @asynccontextmanager

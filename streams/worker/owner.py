@@ -21,7 +21,7 @@ __all__ = ["Owner"]
 
 _PASSING_FAULTS = (KafkaError, InterruptionError, TimeoutError, OSError)
 _HANDOVER_SECONDS = 10
-_RESET_POLL_SECONDS = 2
+_RESET_POLL_SECONDS = 1
 _STEADY_SECONDS = 60
 
 # The first and the longest pause before the next session, in seconds.
@@ -66,14 +66,13 @@ class Owner:
         while not self._leaving.is_set():
             await self._until_in_group()
             began = time.monotonic()
+            session = Session(self._config, self._graph, self._monitor, self._probes)
             try:
-                await Session(self._config, self._graph, self._monitor, self._probes).run(
-                    self._leaving
-                )
+                await session.run(self._leaving)
             except RefusalError as refusal:
                 self._monitor.enter("stopped", str(refusal))
                 log.error("stopped", graph=self._graph.name, reason=str(refusal))
-                await self._until_reset()
+                await self._until_reset(session.run_found)
                 self._monitor.enter("recovering")
             except Exception as error:
                 if time.monotonic() - began > _STEADY_SECONDS:
@@ -107,25 +106,18 @@ class Owner:
             self._monitor.beat()
             await asyncio.sleep(0.1)
 
-    async def _until_reset(self) -> None:
+    async def _until_reset(self, refused_run: int | None) -> None:
         """Watch the state, fencing nobody, until a reset begins another run."""
-        first = None
         while True:
-            with suppress(*_PASSING_FAULTS):
-                run = await self._current_run()
-                if first is not None and run not in (first, -1):
-                    return
-                first = run if first is None else first
             await asyncio.sleep(_RESET_POLL_SECONDS)
+            with suppress(*_PASSING_FAULTS, DamagedError, RefusalError):
+                if await self._current_run() not in (None, refused_run):
+                    return
 
-    async def _current_run(self) -> int:
-        """The run in the state topic, or -1 if it holds none."""
+    async def _current_run(self) -> int | None:
         graph = self._graph
         async with open_cluster(self._config.connection) as cluster:
-            if not await cluster.partition_counts(graph.state):
-                return -1
-            try:
-                head, _ = await read_tail(cluster, graph, await cluster.stable_end(graph.state))
-            except (DamagedError, RefusalError):
-                return -1
-        return -1 if head is None else head.run
+            if not await cluster.partitions(graph.state):
+                return None
+            head, _ = await read_tail(cluster, graph, await cluster.stable_end(graph.state))
+        return None if head is None else head.run

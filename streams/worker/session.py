@@ -62,6 +62,7 @@ class Session:
         self._monitor = monitor
         self._probes = probes
         self._began = time.monotonic()
+        self.run_found: int | None = None
 
     async def run(self, leaving: asyncio.Event) -> None:
         """Serve the graph until `leaving` is set, then publish the hops that have closed."""
@@ -85,6 +86,7 @@ class Session:
     async def _recover(self, cluster: Cluster, ledger: Ledger) -> tuple[Intake, Sealer]:
         graph = self._graph
         head, _ = await read_tail(cluster, graph, await ledger.claim())
+        self.run_found = None if head is None else head.run
         output_end = (await cluster.ends(graph.output))[0]
         await check_state(cluster, graph, head, output_end)
         if head is None:

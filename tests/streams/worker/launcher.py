@@ -1,6 +1,5 @@
 """A worker with the probes that only Python can reach: a seeded generator, and faults at a step."""
 
-import json
 import os
 import signal
 import sys
@@ -11,7 +10,7 @@ import numpy as np
 
 from hushgraph.core.window.publisher import Publisher
 from hushgraph.streams.config import load_config
-from hushgraph.streams.worker.logs import log_as_json
+from hushgraph.streams.worker.logs import log, log_as_json
 from hushgraph.streams.worker.serve import serve
 from hushgraph.streams.worker.session import Probes
 
@@ -25,6 +24,7 @@ def fault(step, action, graph=None):
             armed.clear()
             if action == "time out":
                 raise TimeoutError
+            log.info("fault", step=step)
             os.kill(os.getpid(), signal.Signals[action])
 
     return at_step
@@ -44,7 +44,8 @@ def break_releases(graph, how):
     Publisher.advance = broken
 
 
-def main(config, options):
+def main(config, log_path, options):
+    os.dup2(os.open(log_path, os.O_WRONLY | os.O_APPEND), 2)
     probes = {}
     if "seed" in options:
         probes["randomness"] = np.random.default_rng(options["seed"])
@@ -52,11 +53,8 @@ def main(config, options):
         probes["at_step"] = fault(*options["fault"])
     if "broken" in options:
         break_releases(*options["broken"])
+    sys.stderr = os.fdopen(2, "w", buffering=1)
     log_as_json()
     with warnings.catch_warnings(action="ignore"):
         loaded = load_config(config)
     serve(loaded, _probes=Probes(**probes))
-
-
-if __name__ == "__main__":
-    main(sys.argv[1], json.loads(sys.argv[2]))

@@ -1,6 +1,7 @@
 """Workers in processes of their own, and librdkafka to feed and watch them."""
 
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -19,8 +20,10 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from hushgraph.core.releases.decoding import decode_parts, label_of
 from hushgraph.streams.broker.ports import free_port
+from tests.streams.worker import launcher
 
-ROOT = Path(__file__).parents[3]
+# A forked child imports the main module again, and pyarrow imports pandas if it is there.
+PRELOADED = ["hushgraph.streams.worker.serve", "pandas", "pytest", launcher.__name__]
 VERTICES = 24
 EXACT = {"vertices": VERTICES, "epsilon": 1e6, "estimator": "raw", "rho": 0}
 QUIET = {"log_level": 0}
@@ -70,21 +73,43 @@ def released_counts(release):
     return np.rint(np.triu(weights, 1)).astype(int)
 
 
+class Forked:
+    """The launcher, behind the part of `Popen` that is used here.
+
+    It is forked from a server that has done the imports, which are most of a worker's start.
+    """
+
+    def __init__(self, *arguments):
+        context = multiprocessing.get_context("forkserver")
+        context.set_forkserver_preload(PRELOADED)
+        self._child = context.Process(target=launcher.main, args=arguments, daemon=True)
+        self._child.start()
+        self.pid, self.terminate, self.kill = (
+            self._child.pid,
+            self._child.terminate,
+            self._child.kill,
+        )
+
+    def poll(self):
+        return self._child.exitcode
+
+    def wait(self, timeout=None):
+        self._child.join(timeout)
+        return self.poll()
+
+
 class Worker:
-    def __init__(self, config, log, options):
+    """`hushgraph serve` itself if `command` is set, or else the launcher with these options."""
+
+    def __init__(self, config, log, *, command=False, **options):
         self.port = free_port()
         self.log_path = log
-        text = config.read_text().replace("[http]", f"[http]\nport = {self.port}")
         own = log.with_suffix(".toml")
-        own.write_text(text)
-        launcher = ["tests.streams.worker.launcher", own, json.dumps(options)]
-        command = launcher if options else ["hushgraph.cli", "serve", own]
+        own.write_text(config.read_text().replace("[http]", f"[http]\nport = {self.port}"))
         with log.open("wb") as output:
-            self.process = subprocess.Popen(
-                [sys.executable, "-m", *map(str, command)],
-                cwd=ROOT,
-                stderr=output,
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            words = [sys.executable, "-m", "hushgraph.cli", "serve", str(own)]
+            self.process = (
+                subprocess.Popen(words, stderr=output) if command else Forked(own, log, options)
             )
 
     def get(self, path):
@@ -136,12 +161,14 @@ class Worker:
         self.process.kill()
         self.process.wait()
 
-    def wait_until_frozen(self):
-        flags = os.WUNTRACED | os.WNOHANG
-        wait_for(lambda: os.waitpid(self.process.pid, flags)[0], "the worker to freeze")
+    def logged(self, message):
+        return [entry for entry in self.log() if entry["message"] == message]
+
+    def wait_for_fault(self):
+        wait_for(lambda: self.logged("fault"), f"the fault of {self.log_path}")
 
     def thaw(self):
-        self.process.send_signal(signal.SIGCONT)
+        os.kill(self.process.pid, signal.SIGCONT)
 
 
 class Tap:
@@ -228,7 +255,7 @@ class Rig:
 
     def start(self, **options):
         log = self.folder / f"{self.name}-{len(self._workers)}.log"
-        self._workers.append(Worker(self.config, log, options))
+        self._workers.append(Worker(self.config, log, **options))
         return self._workers[-1]
 
     def create(self, topic, partitions=1, **settings):

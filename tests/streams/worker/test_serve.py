@@ -30,7 +30,7 @@ from tests.streams.worker.rig import (
 def test_a_restart_resumes_inside_a_packed_record(rig):
     graph, pairs = rig.name, random_pairs(np.random.default_rng(0), 400)
     rig.configure({graph: EXACT | {"window": 200, "hop": 100}})
-    worker = rig.start().wait_until_ready()
+    worker = rig.start(command=True).wait_until_ready()
     rig.send(f"{graph}.edges", [event(*pairs[0]), b"secret junk", packed(pairs[1:250])])
     output = rig.tap(f"{graph}.windows")
     output.releases(2)

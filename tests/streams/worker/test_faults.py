@@ -1,0 +1,48 @@
+"""The short form of each trial. `make chaos` runs the long ones."""
+
+import pytest
+
+from tests.chaos import trials
+from tests.streams.worker.rig import Rig
+
+
+@pytest.fixture
+def rig(apache_broker, tmp_path):
+    with Rig(apache_broker.bootstrap, tmp_path) as rig:
+        yield rig
+
+
+def test_a_kill_at_each_step(rig):
+    trials.kill_at_each_step(rig, every_graph=False)
+
+
+def test_kills_at_random_moments(rig):
+    trials.kill_at_random(rig, kills=3)
+
+
+def test_a_commit_whose_outcome_is_unknown(rig):
+    trials.doubtful_commit(rig)
+
+
+def test_a_frozen_worker_is_fenced(rig):
+    trials.freeze(rig, steps=["publish:begun"])
+
+
+def test_the_broker_is_killed(needs_apache, tmp_path):
+    trials.broker_outage(tmp_path, seconds=1)
+
+
+def test_a_leader_is_killed(needs_apache, tmp_path):
+    trials.leader_kill(tmp_path, roles=["state"])
+
+
+def test_workers_join_and_leave(rig):
+    trials.many_workers(rig, graphs=4)
+
+
+def test_java_and_librdkafka_clients(rig):
+    trials.other_clients(rig, events=200)
+
+
+def test_a_long_stream_leaves_the_state_flat(rig):
+    trials.long_stream(rig, hops=250)
