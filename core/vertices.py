@@ -78,9 +78,13 @@ class VertexSet:
         return self._respell(positions, lambda rows: [str(names[row]) for row in rows.tolist()])
 
     def column_positions(self, names: Any) -> Ints:
-        """`positions` for a pyarrow array of strings."""
+        """`positions` for a pyarrow array of strings, chunked or not."""
+        import pyarrow as pa
         import pyarrow.compute as pc
 
+        if isinstance(names, pa.ChunkedArray):
+            names = names.combine_chunks()
+        names = names.cast(pa.string())
         if self._count < min(_SMALL_SET, len(names) // 4):
             found = pc.index_in(names, value_set=self._column)
             positions = np.asarray(found.fill_null(-1) if found.null_count else found, np.int64)

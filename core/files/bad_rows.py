@@ -43,6 +43,8 @@ class BadRows:
     def finish(self, *, quiet: bool = False) -> None:
         """Say how many rows were skipped. A file with nothing but bad rows is an error."""
         if self._first is None:
+            if not self._any_good and not quiet:
+                self._source.warn("it has no rows of data")
             return
         line, cause = self._first
         if not self._any_good:

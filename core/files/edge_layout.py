@@ -76,7 +76,7 @@ class _LayoutFinder:
             above = [i for i in range(index) if self._could_be_edge(i, index, ends)]
             if above and not plainly and (opening.recurs(index, ends) or len(above) > 4):
                 continue
-            if above and not self._source.options.header:
+            if not (self._source.options.header or self._read_as_titles(above, ends)):
                 raise self._error(
                     f"this looks like a header, but what is above it looks like edges; give"
                     f" --skip-lines {row.line - 1} or --header no",
@@ -92,6 +92,15 @@ class _LayoutFinder:
         return len(rows[index].fields) != width and any(
             len(row.fields) == width and self._match(row.fields)
             for row in rows[index + 1 : index + 6]
+        )
+
+    def _read_as_titles(self, rows: list[int], ends: list[int]) -> bool:
+        """`Contacts, May` has the shape of an edge, but its words are names nowhere else."""
+        opening = self._opening
+        words = [[opening.rows[index].fields[end] for end in ends] for index in rows]
+        return len(rows) <= 3 and not any(
+            opening.recurs(index, ends) or is_value(pair[0]) or len(pair[0]) < 3
+            for index, pair in zip(rows, words, strict=True)
         )
 
     def _could_be_edge(self, index: int, header: int, ends: list[int]) -> bool:
@@ -207,6 +216,12 @@ class _LayoutFinder:
         extra = [position for position in range(2, min(width, 100)) if opening.column(position)]
         if not extra:
             return
+        if any(text.startswith("{'") for text in opening.column(2)):
+            raise self._error(
+                "NetworkX's attributes in braces are not read; write the file with"
+                " write_weighted_edgelist, or give --columns u,v to ignore them",
+                opening.rows[0].line,
+            )
         textual = not any(is_value(text) for i in extra for text in opening.column(i))
         alike = opening.holds_values(0) == opening.holds_values(1)
         if textual and alike and (self._table.separator != " " or opening.holds_values(0)):

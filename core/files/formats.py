@@ -18,6 +18,7 @@ from hushgraph.core.files.text import opening_text
 
 __all__ = ["open_edges", "open_table"]
 
+_PARQUET = b"PAR1\x15"  # The mark, and the first byte of what always follows it.
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _XML = re.compile(r"\s*<(\?xml|!DOCTYPE|!--|graphml|html>)", re.IGNORECASE)
 _JSON_OBJECT = re.compile(r'\s*\{\s*["}]')
@@ -45,7 +46,7 @@ def open_edges(source: Source, choice: ColumnChoice) -> EdgeFormat:
 def open_table(source: Source, is_header: Callable[[list[str]], object]) -> Table:
     """The file as rows and columns. `is_header` helps to find the separator or the sheet."""
     text = opening_text(source)
-    if source.head.startswith(b"PAR1") and not source.head[4:8].decode("latin-1").isprintable():
+    if source.head.startswith(_PARQUET):
         from hushgraph.core.files.parquet import ParquetTable
 
         return ParquetTable(source)

@@ -32,6 +32,7 @@ _NOT_WESTERN = re.compile(
     rb"[\xc0-\xff]{4}|[\x80-\xff]{5}|[\x81\x8d\x8f\x90\x9d]"
     rb"|[A-Za-z][\x82-\x84\x86-\x89\x8b\x9b\xa1-\xa9\xab\xac\xaf\xb1-\xb3\xb6\xb8\xb9\xbc-\xbf][a-z]"
 )
+_MARK_AT_LINE_START = re.compile(rb"(?<![^\r\n])(?:\xef\xbb\xbf)+(\n?)")
 _UNDECODED = "hushgraph-undecoded"
 # Byte FF is in no UTF-8 text, and this surrogate turns into it.
 codecs.register_error(_UNDECODED, lambda error: ("\udcff", getattr(error, "end", 0)))
@@ -154,7 +155,7 @@ class _Decoder:
             self._blank(lines, lambda line: not _is_utf8(line), cause)
         if codecs.BOM_UTF8 in lines.data:
             # Files that were joined end to end each bring their own mark.
-            lines.data = re.sub(rb"(?<![^\r\n])(?:\xef\xbb\xbf)+", b"", lines.data)
+            lines.data = _MARK_AT_LINE_START.sub(lambda m: b" " + m[1] if m[1] else b"", lines.data)
         return lines
 
     def _is_western(self, lines: Lines) -> bool:

@@ -48,6 +48,11 @@ def test_an_accent_may_be_stored_either_way(repeats):
     assert set(VertexSet(["Jose\u0301", "Jos\u00e9"]).positions(asked)) == {0}
 
 
+def test_a_column_may_be_chunked():
+    column = pa.chunked_array([["b"], ["x", None, "a"]], pa.large_string())
+    assert VertexSet("ab").column_positions(column).tolist() == [1, -1, -1, 0]
+
+
 def test_the_digest_follows_names_and_order():
     assert VertexSet.numbered(2).digest == VertexSet(["0", 1]).digest != VertexSet([1, 0]).digest
 

@@ -39,6 +39,7 @@ reusing_file = settings(suppress_health_check=[HealthCheck.function_scoped_fixtu
         '# a comment, with "a quote\n% another\n' + CLEAN + "# the end\n",
         '"u", "v", "w"\n"José", "007", "1,5"\n"007","0",2\n"0","NA",3\n',
         CLEAN.encode("utf-8-sig"),
+        "\ufeff\n" + CLEAN.replace("\n", "\r\ufeff\n\ufeff"),
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-le"),
         CLEAN.encode("utf-16-be"),

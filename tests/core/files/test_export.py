@@ -11,7 +11,7 @@ from hushgraph.core.files.edges import EdgeFile
 from hushgraph.core.files.export import export_graph
 from hushgraph.core.graph import Graph
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*look alike")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(look alike|no rows)")
 NAMES = [
     "=1+1",
     "'=1+1",

@@ -64,6 +64,8 @@ def test_columns_are_found(read, contents, columns, rows):
         ("Calls from staff to pupils\nu v\n1 2\n2 3\n", EDGES, "skipped the title"),
         ("Sent from A to B\nu,v,x\n1,2,a b\n2,3,c d\n", EDGES, "skipped the title"),
         ("u,v,x,total_weight\n1,2,a,5\n2,3,a,6\n", WEIGHTED, "is read as the weight"),
+        ("Contacts, May\nsource,target\na,b\n", [("a", "b")], "skipped the title"),
+        ("u,v\n", [], "no rows of data"),
         ("Our contacts\nu v\n1 2\n2 3\n", EDGES, "skipped the title"),
         ("Our contacts,\n\n1,2\n2,3\n", EDGES, "skipped the title"),
         ("wer,wen\n1,2\n2,3\n", EDGES, "--header no"),
@@ -89,6 +91,7 @@ def test_a_judgement_is_said_aloud(read, contents, rows, note):
         ("Title\n1,2\n2,3\n", "--skip-lines 1", {"skip_lines": 1}, EDGES),
         ("by,ann\nsource,target\na,b\n", "--skip-lines 1", {"skip_lines": 1}, [("a", "b")]),
         ("from,to\n1,2\nfrom,to\n2,3\n", "line 3: this repeats", {"skip_bad": True}, EDGES),
+        ("1 2 {'weight': 5}\n2 3 {'weight': 6}\n", "NetworkX", {"columns": "u,v"}, EDGES),
         ("1:2\n2:3\n", "--separator", {"separator": ":"}, EDGES),
     ],
 )

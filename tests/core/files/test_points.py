@@ -50,6 +50,7 @@ def test_a_skipped_point_keeps_its_number(read):
         ("", "no points"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*no rows")
 def test_bad_points_are_refused(read, contents, cause):
     with pytest.raises(InputError, match=cause):
         read_points(read.write(contents))
