@@ -38,6 +38,7 @@ _SETTINGS = {
     "max_radius": "the most steps that ball and the centralities follow",
     "hubs": "vertices of high degree that distance routes through",
     "landmark_rounds": "draws of the random landmarks of distance",
+    "vicinity_size": "nearest vertices that distance keeps for each vertex",
     "ppr_size": "entries kept of each PageRank vector",
     "affinity_samples": "edge samples for affinity",
 }

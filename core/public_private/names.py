@@ -21,7 +21,7 @@ def as_name(value: object, role: str) -> str:
     if isinstance(value, str):
         if value:
             return value
-    elif isinstance(value, int | Integral) and not isinstance(value, bool):
+    elif type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool)):
         return str(value)
     # Past 2**53 a float no longer says which integer was meant.
     elif isinstance(value, float) and abs(value) < 2**53:
@@ -66,12 +66,14 @@ class Names:
         return str(text, "utf-8", "surrogatepass")
 
     def find(self, name: str) -> int | None:
-        encoded = _encode(name)
+        encoded = name.encode("utf-8", "surrogatepass")
         bucket, starts = crc32(encoded) % self._bucket_count, self._text_starts
-        for slot in range(self._bucket_starts[bucket], self._bucket_starts[bucket + 1]):
+        slot, end = self._bucket_starts[bucket], self._bucket_starts[bucket + 1]
+        while slot < end:
             vertex = self._bucket_members[slot]
             if self._text[starts[vertex] : starts[vertex + 1]] == encoded:
                 return vertex
+            slot += 1
         return None
 
 

@@ -16,8 +16,13 @@ from hushgraph.core.public_private.view import UserView
 
 __all__ = ["answer_query"]
 
-_REQUIRED = {"ball": ("radius",), "distance": ("target",), "affinity": ("target",)}
-_OPTIONAL = {"ppr": ("top",), "affinity": ("theta",)}
+_ARGUMENTS = {
+    "ball": ("radius",),
+    "distance": ("target",),
+    "ppr": ("top",),
+    "affinity": ("target", "theta"),
+}
+_OPTIONAL = "top", "theta"
 _FIELDS = dict.fromkeys(("query", "user", "private", "radius", "target", "top", "theta", "id"))
 
 
@@ -35,13 +40,13 @@ def answer_query(tables: Tables, query: Mapping[str, Any] | str | bytes) -> dict
 
 
 def _fields_of(query: object) -> Mapping[str, Any]:
-    if isinstance(query, bytes | str):
+    if isinstance(query, (bytes, str)):
         try:
             text = query.removeprefix(codecs.BOM_UTF8) if isinstance(query, bytes) else query
             query = msgspec.json.decode(text)
         except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
             raise InputError(f"not valid JSON in UTF-8: {error}") from None
-    if not isinstance(query, dict | Mapping):
+    if not isinstance(query, (dict, Mapping)):
         raise InputError(f"a query must be a JSON object, not {reprlib.repr(query)}")
     return query
 
@@ -49,16 +54,17 @@ def _fields_of(query: object) -> Mapping[str, Any]:
 def _evaluate(tables: Tables, fields: Mapping[str, Any]) -> dict[str, Any]:
     kind = _check_fields(fields)
     private = fields.get("private")
-    if not isinstance(private, list | tuple | None):
+    if private is not None and not isinstance(private, (list, tuple)):
         raise InputError(f"private must be a list of edges, not {reprlib.repr(private)}")
-    arguments = {
-        name: fields[name]
-        for name in _REQUIRED.get(kind, ()) + _OPTIONAL.get(kind, ())
-        if name in fields
-    }
     notes: list[str] = []
-    view = UserView(tables, fields["user"], private or (), notes.append)
-    value = getattr(view, kind)(**arguments)
+    method = getattr(UserView(tables, fields["user"], private or (), notes.append), kind)
+    arguments = {}
+    for name in _ARGUMENTS.get(kind, ()):
+        if name in fields:
+            arguments[name] = fields[name]
+        elif name not in _OPTIONAL:
+            raise InputError(f"{kind} needs the field {name}")
+    value = method(**arguments)
     return {"value": value, "warning": notes[0]} if notes else {"value": value}
 
 
@@ -68,9 +74,8 @@ def _check_fields(fields: Mapping[str, Any]) -> str:
     if not isinstance(kind, str) or kind not in PARTS_OF_QUERY:
         fault = "the field query is missing" if kind is None else f"no query {reprlib.repr(kind)}"
         raise InputError(f"{fault}; choose from {', '.join(PARTS_OF_QUERY)}")
-    for name in ("user", *_REQUIRED.get(kind, ())):
-        if name not in fields:
-            raise InputError(f"{kind} needs the field {name}")
+    if "user" not in fields:
+        raise InputError(f"{kind} needs the field user")
     for name in fields:
         if name not in _FIELDS:
             raise InputError(

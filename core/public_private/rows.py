@@ -48,7 +48,9 @@ class Rows:
 
     def meets(self, row: int, vertices: Array) -> bool:
         """Whether a row holds any of some sorted vertices. Costs about the shorter of the two."""
-        short, long = sorted((self[row], vertices), key=len)
+        short, long = self[row], vertices
+        if len(short) > len(long):
+            short, long = long, short
         if len(short) > _FEW:
             return bool((long.take(long.searchsorted(short), mode="clip") == short).any())
         among, last = long.data, len(long) - 1

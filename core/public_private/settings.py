@@ -31,6 +31,7 @@ _RANGES = {
     "max_radius": (2, 65_535),
     "hubs": (0, 4096),
     "landmark_rounds": (1, 64),
+    "vicinity_size": (1, 65_536),
     "ppr_size": (1, 1_000_000),
     "affinity_samples": (2, 4096),
 }
@@ -40,13 +41,16 @@ _RANGES = {
 class IndexSettings:
     """The accuracy and size of an index. Larger values give better answers and a larger file.
 
+    None chooses from the size of the graph: a small one can afford more for each vertex.
+
     Attributes:
         sketch_size: Vertices in a bottom-k sketch. Smaller counts are exact, and larger ones
             have a relative standard error of about `1 / sqrt(sketch_size)` or less.
         max_radius: The most steps that `ball` and the centralities follow.
         hubs: Vertices of high degree whose distance to every vertex is stored.
         landmark_rounds: How many times the distance oracle draws its random landmark sets.
-        ppr_size: Entries kept of each PageRank vector. None chooses from the size of the graph.
+        vicinity_size: Room for the nearest vertices of each vertex, also in the distance oracle.
+        ppr_size: Entries kept of each PageRank vector.
         affinity_samples: Nested edge samples, and the levels of deletion in each.
     """
 
@@ -54,6 +58,7 @@ class IndexSettings:
     max_radius: int = 128
     hubs: int = 64
     landmark_rounds: int = 2
+    vicinity_size: int | None = None
     ppr_size: int | None = None
     affinity_samples: int = 64
 

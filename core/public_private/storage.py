@@ -37,17 +37,16 @@ _BLOCK_BYTES = 1 << 20
 
 
 class Description(msgspec.Struct, frozen=True):
-    """What an index was built from, and for."""
+    """What an index was built from, and how."""
 
     vertex_count: _Size
     edge_count: _Size
     directed: bool
-    parts: list[str]
     settings: IndexSettings
 
 
 class _Entry(msgspec.Struct, frozen=True):
-    dtype: Literal["|u1", "<u2", "<u4", "<i4", "<i8", "<f4"]
+    dtype: Literal["|u1", "<u2", "<u4", "<u8", "<i4", "<i8", "<f4"]
     shape: list[_Size]
     start: _Size
     crc32: int

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from hushgraph.core.public_private.answering.private_graph import PrivateGraph, Steps
 from hushgraph.core.public_private.answering.tables import Tables
-from hushgraph.core.public_private.storage import Array
 
 __all__ = ["estimate_distance"]
 
@@ -45,32 +42,20 @@ def _follow_distant_edges(private: PrivateGraph) -> Steps:
 def _steps_to(tables: Tables, sources: Steps, target: int) -> int:
     count = tables.vertex_count
     best = sources.get(target, _NO_PATH)
-    public = {source: steps for source, steps in sources.items() if source < count}
+    public = [source for source in sources if source < count]
     if target >= count or not public:
         return best
-    best = min(best, _through_landmarks(tables, public, target))
-    # A detour through a landmark hurts short paths most, so those are looked up.
+    landmarks = tables.landmarks
+    for source, length in zip(public, landmarks.lengths(public, target), strict=True):
+        if length < landmarks.no_path and sources[source] + length < best:
+            best = sources[source] + length
+    # A vicinity holds only some of a hub's neighbours. Looking for a path of two steps is dearer,
+    # and is done only where missing it would make the estimate more than 1.5 times too long.
     outgoing, incoming = tables.followed
-    for source, steps in public.items():
+    for source in public:
+        steps = sources[source]
         if steps + 1 < best and outgoing.has(source, target):
             best = steps + 1
-        elif steps + 2 < best and outgoing.meets(source, incoming[target]):
+        elif 1.5 * (steps + 2) < best and outgoing.meets(source, incoming[target]):
             best = steps + 2
     return best
-
-
-def _through_landmarks(tables: Tables, sources: Steps, target: int) -> int:
-    arrays = tables.parts["distance"]
-    way = "to" if tables.directed else "from"
-    rows = np.array(list(sources))
-    outward, onward = arrays[f"{way}_steps"].take(rows, axis=0), arrays["from_steps"][target]
-    shared = (outward != _unreached(outward)) & (onward != _unreached(onward))
-    landmarks = arrays["from_landmarks"][target]
-    shared[:, : len(landmarks)] &= arrays[f"{way}_landmarks"].take(rows, axis=0) == landmarks
-    lengths = np.array(list(sources.values()), np.int64)[:, None] + outward + onward
-    found = lengths[shared]
-    return int(found.min()) if len(found) else _NO_PATH
-
-
-def _unreached(steps: Array) -> int:
-    return (1 << 8 * steps.itemsize) - 1

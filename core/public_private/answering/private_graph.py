@@ -17,6 +17,8 @@ __all__ = ["Arc", "PrivateGraph", "Steps"]
 Arc: TypeAlias = tuple[int, int]
 Steps: TypeAlias = dict[int, int]
 
+_SEQUENCES = list, tuple, np.ndarray
+
 
 class PrivateGraph:
     """Vertices that the public graph lacks are numbered after its own, in `new_names`.
@@ -33,16 +35,10 @@ class PrivateGraph:
         self.tables = tables
         self.new_names: list[str] = []
         self._numbers: dict[str, int] = {}
-        self.user = self._number(as_name(user, "user"))
-        self.signs: dict[Arc, int] = {}
-        for edge in edges:
-            self._add(edge)
+        self.user = self._number(user, "user")
+        self.signs = self._read(edges)
         self.distant: list[Arc] = []
-        self.steps = self._check_model()
-        if tables.directed:
-            onward = [arc for arc in self.signs if arc[1] != self.user]
-            self.steps = _within_two_steps(self.user, onward, tables.followed)
-            self.distant = [arc for arc in onward if arc[1] not in self.steps]
+        self.steps = self._star_steps() or self._checked_steps()
 
     def find(self, name: str) -> int | None:
         """The number of a vertex that this user can see."""
@@ -61,30 +57,42 @@ class PrivateGraph:
         public = (self.tables.followed if directed else self.tables.either).outgoing
         return sorted(arc for arc in arcs if not public.has(*arc))
 
-    def _number(self, name: str) -> int:
-        vertex = self.find(name)
+    def _number(self, value: object, role: str) -> int:
+        name = value if type(value) is str and value else as_name(value, role)
+        vertex = self._numbers.get(name)
         if vertex is None:
-            vertex = self.tables.vertex_count + len(self.new_names)
-            self.new_names.append(name)
-        self._numbers[name] = vertex
+            vertex = self.tables.names.find(name)
+            if vertex is None:
+                vertex = self.tables.vertex_count + len(self.new_names)
+                self.new_names.append(name)
+            self._numbers[name] = vertex
         return vertex
 
-    def _add(self, edge: Sequence[Any]) -> None:
-        if not isinstance(edge, list | tuple | np.ndarray) or len(edge) not in (2, 3):
-            raise InputError(f"a private edge is [u, v] or [u, v, sign], not {reprlib.repr(edge)}")
-        sign = edge[2] if len(edge) == 3 else 1
-        if sign not in (1, -1) or sign is True:
-            raise InputError(f"the sign of private edge {reprlib.repr(edge)} must be 1 or -1")
-        role = "each end of a private edge"
-        tail, head = as_name(edge[0], role), as_name(edge[1], role)
-        if tail != head:
-            arc = self._number(tail), self._number(head)
-            self.signs[arc] = self.signs.get(arc, 0) + int(sign)
+    def _read(self, edges: Iterable[Sequence[Any]]) -> dict[Arc, int]:
+        signs: dict[Arc, int] = {}
+        number, role = self._number, "each end of a private edge"
+        for edge in edges:
+            sign = 1 if type(edge) is list and len(edge) == 2 else _sign_of(edge)
+            arc = number(edge[0], role), number(edge[1], role)
+            signs[arc] = signs.get(arc, 0) + sign
+        signs.pop((self.user, self.user), None)
+        return signs
 
-    def _check_model(self) -> Steps:
-        """The steps to each end when directions are ignored."""
-        if all(self.user in arc for arc in self.signs):
-            return dict.fromkeys(self._numbers.values(), 1) | {self.user: 0}
+    def _star_steps(self) -> Steps | None:
+        """The steps, if every edge touches the user: the usual case, with nothing to look up."""
+        user, both_ways = self.user, not self.tables.directed
+        steps = {user: 0}
+        for tail, head in self.signs:
+            if tail == user:
+                steps[head] = 1
+            elif head != user:
+                return None
+            elif both_ways:
+                steps[tail] = 1
+        return steps
+
+    def _checked_steps(self) -> Steps:
+        """Refuse what is outside the model, and only then drop self-loops."""
         steps = _within_two_steps(self.user, _both_ways(self.signs), self.tables.either)
         for arc in self.signs:
             for end in arc:
@@ -93,7 +101,21 @@ class PrivateGraph:
                         f"{self.describe(arc)} is outside the model:"
                         f" {reprlib.repr(self.name(end))} is more than two steps from the user"
                     )
+        self.signs = {arc: sign for arc, sign in self.signs.items() if arc[0] != arc[1]}
+        if self.tables.directed:
+            onward = [arc for arc in self.signs if arc[1] != self.user]
+            steps = _within_two_steps(self.user, onward, self.tables.followed)
+            self.distant = [arc for arc in onward if arc[1] not in steps]
         return steps
+
+
+def _sign_of(edge: Sequence[Any]) -> int:
+    if not isinstance(edge, _SEQUENCES) or len(edge) not in (2, 3):
+        raise InputError(f"a private edge is [u, v] or [u, v, sign], not {reprlib.repr(edge)}")
+    sign = edge[2] if len(edge) == 3 else 1
+    if sign not in (1, -1) or sign is True:
+        raise InputError(f"the sign of private edge {reprlib.repr(edge)} must be 1 or -1")
+    return int(sign)
 
 
 def _both_ways(arcs: Iterable[Arc]) -> list[Arc]:

@@ -63,26 +63,30 @@ def write_index(
         workers.report("listing neighbours")
         graph = PublicGraph.from_edges(names, edges, directed, _generator("order"))
         del names, edges
-        description = Description(len(graph.names), graph.edge_count, directed, parts, settings)
-        _write_parts(graph, description, IndexWriter(out), workers)
-    return description
+        return _write_parts(graph, parts, settings, IndexWriter(out), workers)
 
 
 def _write_parts(
-    graph: PublicGraph, description: Description, writer: IndexWriter, workers: Workers
-) -> None:
+    graph: PublicGraph,
+    parts: list[str],
+    settings: IndexSettings,
+    writer: IndexWriter,
+    workers: Workers,
+) -> Description:
     """One part at a time, so that memory holds only the largest."""
     writer.add("names", name_arrays(graph.names))
     writer.add("either", graph.either._asdict())
     if graph.directed:
         writer.add("outgoing", graph.outgoing._asdict())
         writer.add("incoming", graph.incoming._asdict())
-    if "cluster" in description.parts and graph.positive is not graph.either:
+    if "cluster" in parts and graph.positive is not graph.either:
         writer.add("positive", graph.positive._asdict())
-    builders = _builders(graph, description.settings, workers)
-    for part in description.parts:
+    builders = _builders(graph, settings, workers)
+    for part in parts:
         writer.add(part, builders[part]())
+    description = Description(graph.vertex_count, graph.edge_count, graph.directed, settings)
     writer.finish(description)
+    return description
 
 
 def _builders(
@@ -95,9 +99,7 @@ def _builders(
         },
         "reach": lambda: reach_arrays(graph, settings.sketch_size, workers),
         "balls": lambda: ball_arrays(graph, settings.sketch_size, settings.max_radius, workers),
-        "distance": lambda: distance_arrays(
-            graph, settings.hubs, settings.landmark_rounds, _generator("distance"), workers
-        ),
+        "distance": lambda: distance_arrays(graph, settings, _generator("distance"), workers),
         "ppr": lambda: ppr_arrays(graph, settings.ppr_size, workers),
         "affinity": lambda: affinity_arrays(
             graph, settings.affinity_samples, _generator("affinity"), workers

@@ -16,7 +16,7 @@ from hushgraph.core.errors import HushgraphWarning, InputError
 from hushgraph.core.events import Events
 from hushgraph.core.files.edges import EdgeFile
 from hushgraph.core.files.options import ReadKeywords
-from hushgraph.core.files.release_files import read_graph_or_release
+from hushgraph.core.files.release_files import release_in
 from hushgraph.core.graph import Graph
 from hushgraph.core.public_private.names import as_name
 from hushgraph.core.releases.release import Release
@@ -34,14 +34,11 @@ def edges_of_file(
     progress: Progress | None,
     options: ReadKeywords,
 ) -> tuple[Sequence[str], Events]:
-    if directed and sequence is None:
-        with EdgeFile(path, progress=progress, **options) as file:
-            vertices, edges = file.table(signed=signed)
-        return vertices.names, edges
-    graph = read_graph_or_release(
-        path, sequence=sequence, signed=signed, progress=progress, **options
-    )
-    return edges_of_object(graph, directed=directed, signed=signed)
+    with EdgeFile(path, progress=progress, **options) as file:
+        if (release := release_in(file, sequence)) is not None:
+            return edges_of_object(release, directed=directed, signed=signed)
+        vertices, edges = file.table(signed=signed)
+    return vertices.names, edges
 
 
 def edges_of_object(

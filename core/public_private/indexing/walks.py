@@ -49,11 +49,11 @@ def ppr_arrays(graph: PublicGraph, size: int | None, workers: Workers) -> dict[s
 
 def _walk_lengths(outgoing: Adjacency) -> Array:
     share, arcs = _GO_ON / np.maximum(outgoing.degrees(), 1), outgoing.matrix().astype(np.float64)
-    lengths: Array = np.full(len(share), 1 / RESTART)
-    while True:
+    lengths, change = np.full(len(share), 1 / RESTART), np.inf
+    while change > 1e-6:
         previous, lengths = lengths, 1 + share * (arcs @ lengths)
-        if np.abs(lengths - previous).max() < 1e-6:
-            return lengths
+        change = np.abs(lengths - previous).max()
+    return lengths
 
 
 def _returns(graph: PublicGraph) -> Array:
