@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = kind("spectrum", "the smallest and largest Laplacian eigenvalues", "-k 4")
     add("-k", type=int, help="how many at each end (default: 8)")
     add = kind("clusters", "the cluster of each vertex", "-k 3")
-    add("-k", type=int, help="how many clusters (default: by the widest gap in the spectrum)")
+    add("-k", type=int, help="how many clusters (default: from the gaps in the spectrum)")
     add = kind("eigenmap", "coordinates from Laplacian eigenvectors", "-k 2")
     add("-k", type=int, default=2, help="how many coordinates (default: 2)")
     add("--end", choices=["smallest", "largest"], default="smallest", help="default: smallest")

@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 from hushgraph.core.arrays import Floats, Ints
 from hushgraph.core.errors import InputError
 from hushgraph.core.estimate.block_iteration import BlockMap, Eigenpairs, lowest_eigenpairs
-from hushgraph.core.estimate.elimination import graded_eigenpairs
+from hushgraph.core.estimate.graded import graded_eigenpairs, recounted_eigenpairs
 from hushgraph.core.estimate.hot_spots import heavy_region, slow_region
 from hushgraph.core.graph import Graph
 
@@ -22,6 +22,8 @@ End: TypeAlias = Literal["smallest", "largest"]
 _SPARE_COLUMNS = 4
 _MAX_ENTRIES = 150_000_000
 _REGION_VERTICES = 10_000
+_QUICK_VERTEX_STEPS = 2_000_000
+_FULL_VERTEX_STEPS = 100_000_000
 
 
 def suits_dense(vertices: int, edges: int, count: int) -> bool:
@@ -111,7 +113,7 @@ class LaplacianEigensolver:
         null_space = (self._indicators @ self._indicators.T).toarray()
         values, vectors = linalg.eigh(sign * laplacian + 2 * scale * null_space, driver="evd")
         found = Eigenpairs(values[:count], vectors[:, :count])
-        if self._signed or self._quick or np.abs(found.values).min() > 1e-8 * scale:
+        if not self._is_graded(found.values, scale):
             return found
         values, vectors, _ = graded_eigenpairs(laplacian)
         order = np.argsort(sign * values)[:count]
@@ -119,9 +121,10 @@ class LaplacianEigensolver:
 
     def _iterative(self, count: int, sign: float) -> Eigenpairs:
         matrix, n = self._matrix, len(self._active)
-        steps = min(100, max(0, 2_000_000 // n - 2)) if self._quick else 1000
+        bounded = min(100, max(0, _QUICK_VERTEX_STEPS // n - 2))
+        steps = bounded if self._quick else min(1000, max(50, _FULL_VERTEX_STEPS // n))
         start = self._start(count + _SPARE_COLUMNS, sign)
-        return lowest_eigenpairs(
+        found = lowest_eigenpairs(
             lambda block: np.asarray(matrix @ block) * sign,
             start,
             count,
@@ -130,6 +133,16 @@ class LaplacianEigensolver:
             precondition=self._preconditioner(matrix, sign, factorise=steps >= 15),
             project=lambda block: block - self._indicators @ (self._indicators.T @ block),
         )
+        scale = matrix.diagonal().max()
+        if sign < 0 or not self._is_graded(found.values, scale):
+            return found
+        values, vectors, _ = recounted_eigenpairs(matrix, found.vectors)
+        # Values lost in rounding are right only if the search went on past all of them.
+        return Eigenpairs(values, vectors, found.converged and values[-1] > 1e-12 * scale)
+
+    def _is_graded(self, values: Floats, scale: float) -> bool:
+        """Whether a value is so far below the largest that rounding has spoilt it."""
+        return not (self._signed or self._quick) and np.abs(values).min() < 1e-8 * scale
 
     def _start(self, width: int, sign: float) -> Floats:
         """Random vectors, or on a large graph the eigenvectors of its most promising region."""

@@ -7,6 +7,7 @@ dangling trees and tight groups with little weight to the outside.
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from hushgraph.core.arrays import Floats, Ints
@@ -29,18 +30,21 @@ def slow_region(
 ) -> Ints:
     """The `size` vertices in and around the places that a random walk is slowest to leave."""
     degrees = laplacian.diagonal()
-    # Column 0 is the time that a walk takes for its steps. The others are noise, which
-    # averaging over neighbours wipes out everywhere but in tight groups.
-    probes = rng.standard_normal((len(degrees), 4), dtype=np.float32)
-    probes[:, 0] = 0
+    # Single precision keeps a vector of a million vertices in the processor's cache.
+    shares = laplacian.data * np.repeat(0.7 / degrees, np.diff(laplacian.indptr))
+    indices, starts = laplacian.indices.astype(np.int32), laplacian.indptr.astype(np.int32)
+    leaving = sparse.csr_array((shares.astype(np.float32), indices, starts), laplacian.shape)
+
+    def walk(values: NDArray[np.float32], added: NDArray[np.float32] | int) -> Floats:
+        for _ in range(_WALK_STEPS):
+            values = values - leaving @ values + added
+        return values.astype(np.float64)
+
     stay = (degrees.min() / degrees).astype(np.float32)
-    lazy = sparse.eye_array(len(degrees)) - sparse.diags_array(0.7 / degrees) @ laplacian
-    walk = sparse.csr_array(lazy).astype(np.float32)
-    for _ in range(_WALK_STEPS):
-        probes = walk @ probes
-        probes[:, 0] += stay
-    waiting = probes[:, 0].astype(np.float64)
-    surviving = np.square(probes[:, 1:]).sum(axis=1).astype(np.float64)
+    waiting = walk(stay, stay)
+    # Averaging over neighbours wipes out noise everywhere but in tight groups.
+    noise = rng.standard_normal((3, len(degrees)), dtype=np.float32)
+    surviving = np.square([walk(row, 0) for row in noise]).sum(axis=0)
     seeds = np.union1d(_highest(waiting, size // 6), _highest(surviving, size // 6))
     return _grown(laplacian, seeds, waiting, size)
 

@@ -81,7 +81,7 @@ def _solve(laplacian: Floats, triangles: sparse.csr_array[np.float64]) -> tuple[
 
     n = len(laplacian)
     gram = cvxpy.Variable((n, n), PSD=True)
-    flat = cvxpy.vec(gram, order="C")
+    flat = gram.flatten(order="C")
     spread = (np.eye(n) - 1 / n).ravel() @ flat == (n - 1) / 2
     metric = [triangles @ flat >= 0] if triangles.shape[0] else []
     # The constant costs nothing once the points are centred, and so centres them.
@@ -89,7 +89,7 @@ def _solve(laplacian: Floats, triangles: sparse.csr_array[np.float64]) -> tuple[
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # the status below says the same
-            problem.solve(solver=cvxpy.SCS, eps=1e-4, max_iters=_SOLVER_STEPS)
+            problem.solve(solver=cvxpy.SCS, eps=1e-4, max_iters=_SOLVER_STEPS)  # type: ignore[no-untyped-call]
     except cvxpy.SolverError as error:
         raise _failure(str(error)) from error
     if problem.status != cvxpy.OPTIMAL:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -15,11 +16,18 @@ from hushgraph.core.estimate.eigenpairs import suits_dense
 from hushgraph.core.query.kmeans import kmeans
 from hushgraph.core.query.subject import Subject
 
-__all__ = ["cluster_labels", "clusters", "likely_cluster_count"]
+__all__ = ["Guess", "cluster_labels", "clusters", "guess_cluster_count"]
 
 _MOST_LIKELY = 12
 _DENSE_VERTICES = 600
 _CLEAR_GAP = 1e-3
+
+
+class Guess(NamedTuple):
+    """A number of clusters. It is `clear` if no other number comes close."""
+
+    k: int
+    clear: bool
 
 
 def clusters(graph: GraphLike, k: int | None = None) -> dict[str, int]:
@@ -27,10 +35,10 @@ def clusters(graph: GraphLike, k: int | None = None) -> dict[str, int]:
 
     This is regularised spectral clustering (Qin and Rohe, 2013) on the square roots of the weights:
     the mean degree is added to each degree, so that neither a light vertex with noisy edges nor a
-    few heavy pairs claim an eigenvector. Without `k`, the widest spectral gap picks from 2 to 12.
+    few heavy pairs claim an eigenvector. Without `k`, the gaps in the spectrum pick from 2 to 12.
     """
     subject = Subject.of(graph)
-    labels = cluster_labels(subject, likely_cluster_count(subject) if k is None else k)
+    labels = cluster_labels(subject, guess_cluster_count(subject).k if k is None else k)
     return dict(zip(subject.graph.names, labels.tolist(), strict=True))
 
 
@@ -47,12 +55,19 @@ def cluster_labels(subject: Subject, k: int) -> Ints:
     return np.argsort(np.argsort(first))[numbered]
 
 
-def likely_cluster_count(subject: Subject) -> int:
-    """The number of leading eigenvalues, from 2 to 12, before the widest gap."""
+def guess_cluster_count(subject: Subject) -> Guess:
+    """The number of leading eigenvalues, from 2 to 12, before the last gap that stands out."""
     if subject.size < 3 or not subject.graph.edge_count:
-        return min(subject.size, 1)
-    values = _leading(subject, min(_MOST_LIKELY, max(2, subject.size // 2)) + 1).values
-    return int(np.diff(values)[1:].argmax()) + 2
+        return Guess(min(subject.size, 1), clear=False)
+    most = min(_MOST_LIKELY, max(2, subject.size // 2))
+    gaps = np.diff(_leading(subject, min(most + 5, subject.size)).values)[1:]
+    candidates = gaps[: most - 1]
+    usual = np.median(gaps[most - 1 :]) if len(gaps) >= most else 0.0
+    widest = int(candidates.argmax())
+    # Clusters within clusters leave several gaps, and the finer split says more.
+    notable = np.flatnonzero(candidates > max(0.4 * candidates[widest], 4 * usual))
+    clear = candidates[widest] > 3 * np.delete(gaps, widest).max(initial=0)
+    return Guess(int(notable.max(initial=widest)) + 2, bool(clear))
 
 
 def _evident_clusters(subject: Subject, k: int) -> Ints | None:
@@ -67,7 +82,7 @@ def _evident_clusters(subject: Subject, k: int) -> Ints | None:
         return labels.astype(np.int64)
     if count > k or subject.size > _DENSE_VERTICES:
         return None
-    normalised = csgraph.laplacian(subject.dense_weights(), normed=True)
+    normalised = np.asarray(csgraph.laplacian(subject.dense_weights(), normed=True), np.float64)
     values, vectors = linalg.eigh(normalised, subset_by_index=(0, k))
     if values[k] < 1e-12 or values[k - 1] > _CLEAR_GAP * values[k]:
         return None
@@ -95,11 +110,16 @@ def _leading(subject: Subject, count: int) -> Eigenpairs:
 
 
 def _tempered(subject: Subject) -> Subject:
-    """The signed square root of each pair's weight, which evens out the variance of counts."""
+    """The signed square root of each pair's weight, which evens out the variance of counts.
+
+    With negative weights most pairs are plain noise. A root would magnify that, so the curve is
+    straight at the size of a typical pair and bends only above it.
+    """
     weights = subject.graph.w - subject.overlay
-    overlay = np.sqrt(subject.overlay)
-    roots = np.sign(weights) * np.sqrt(np.abs(weights))
-    return Subject(replace(subject.graph, w=roots + overlay), float(overlay))
+    knee = 4 * np.median(np.abs(weights)) if subject.signed and len(weights) else 0.0
+    roots = np.sign(weights) * (np.sqrt(np.abs(weights) + knee) - np.sqrt(knee))
+    overlay = float(np.sqrt(subject.overlay + knee) - np.sqrt(knee))
+    return Subject(replace(subject.graph, w=roots + overlay), overlay)
 
 
 def _directions(vectors: Floats) -> Floats:

@@ -51,14 +51,15 @@ def relax_max_cut(subject: Subject) -> tuple[Floats, float]:
 
 
 def round_by_hyperplanes(subject: Subject, vectors: Floats, count: int) -> list[Bools]:
-    """The `count` heaviest of many cuts by a random hyperplane.
+    """The `count` heaviest distinct cuts among those of many random hyperplanes.
 
     With no negative weight each has, on average, 0.878 of the relaxation's value.
     """
     normals = np.random.default_rng(0).standard_normal((vectors.shape[1], _HYPERPLANES))
     spins = np.where(vectors @ normals > 0, 1.0, -1.0)
     uncut = (subject.weights_times(spins) * spins).sum(axis=0)
-    return [spins[:, column] > 0 for column in np.argsort(uncut, kind="stable")[:count]]
+    _, distinct = np.unique(uncut, return_index=True)
+    return [spins[:, column] > 0 for column in distinct[:count]]
 
 
 def _descend(subject: Subject, vectors: Floats, stiffness: Floats, unit: float) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 from scipy.cluster.vq import vq
 
 from hushgraph.core.arrays import Floats, Ints
@@ -38,13 +38,13 @@ def _spread_out(points: Floats, k: int, rng: np.random.Generator) -> Floats:
 
 
 def _lloyd(points: Floats, centres: Floats) -> tuple[Floats, float]:
-    n, previous = len(points), np.inf
+    previous = np.inf
     for _ in range(_STEPS):
         labels, cost = _assign(points, centres)
         if cost >= previous * (1 - 1e-6):
             break
-        shares = 1 / np.bincount(labels)[labels]
-        centres, previous = sparse.csr_array((shares, (labels, np.arange(n)))) @ points, cost
+        sums = np.column_stack([np.bincount(labels, column) for column in points.T])
+        centres, previous = sums / np.bincount(labels)[:, None], cost
     return centres, cost
 
 

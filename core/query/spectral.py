@@ -65,7 +65,7 @@ def _pairs(subject: Subject, solver: LaplacianEigensolver, k: int, end: End) -> 
     found = solver.pairs(k, end)
     if not found.converged:
         warnings.warn(
-            f"the {end} eigenvalues lie so close together that they are only approximate",
+            f"the {end} eigenvalues are too close together to tell apart, and so are approximate",
             HushgraphWarning,
             stacklevel=3,
         )

@@ -13,7 +13,7 @@ from scipy.sparse.linalg import LinearOperator
 from hushgraph.core.arrays import Floats, Ints
 from hushgraph.core.estimate.spectrum import spectral_norm
 from hushgraph.core.graph import Graph
-from hushgraph.core.query.clusters import cluster_labels, likely_cluster_count
+from hushgraph.core.query.clusters import cluster_labels, guess_cluster_count
 from hushgraph.core.query.kmeans import kmeans
 from hushgraph.core.query.subject import Subject
 from hushgraph.core.releases.release import Release
@@ -58,7 +58,7 @@ class Yardstick:
     def __init__(self, truth: Graph, k: int | None) -> None:
         # A bound of 0 has the truth clustered just as a release is, so that only noise differs.
         subject = Subject(truth, error_bound=0.0)
-        self.cluster_count = likely_cluster_count(subject) if k is None else k
+        self.cluster_count = guess_cluster_count(subject).k if k is None else k
         self._labels = cluster_labels(subject, self.cluster_count)
         self._truth = _Laplacian(truth.degrees(), subject.weights_times)
         self._norm = spectral_norm(truth.laplacian())

@@ -39,10 +39,12 @@ class Chart {
     const upper = middle.map((value, index) => value + frames[index].bound);
     // No true eigenvalue is negative, so the band stops at 0.
     const lower = middle.map((value, index) => Math.max(Math.min(0, value), value - frames[index].bound));
-    const every = [upper, lower, ...ranks.map(values)].flat();
-    const low = every.reduce((a, b) => Math.min(a, b), 0);
-    const high = every.reduce((a, b) => Math.max(a, b), 0) || 1;
-    const y = (value) => floor - ((value - low) / (high - low)) * (floor - Chart.PAD);
+    const lines = ranks.map(values).flat();
+    const highest = (list) => list.reduce((a, b) => Math.max(a, b), 0);
+    const low = lines.reduce((a, b) => Math.min(a, b), 0);
+    // A band far taller than the lines would flatten them, so it may run off the top.
+    const high = Math.min(highest(upper.concat(lines)), 2 * highest(lines) || Infinity) || 1;
+    const y = (value) => floor - ((Math.min(value, high) - low) / (high - low)) * (floor - Chart.PAD);
     const trace = (line) => line.map((value, index) => `${this.x(index).toFixed(1)},${y(value).toFixed(1)}`);
 
     svg.replaceChildren();
@@ -51,6 +53,10 @@ class Chart {
     for (const rank of ranks) {
       const kind = rank === this.bold ? "line bold" : "line";
       this.add("polyline", { class: kind, points: trace(values(rank)).join(" ") });
+    }
+    if (highest(upper) > high) {
+      const place = { class: "overflow", x: this.x(0) + 6, y: Chart.PAD + 13 };
+      this.add("text", place, `↑ the band goes on to ${rounded(highest(upper), 3)}`);
     }
     if (!this.single) this.cursor = this.add("line", { class: "cursor", y1: Chart.PAD, y2: floor });
     this.show(this.index);

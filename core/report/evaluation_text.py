@@ -60,7 +60,10 @@ def _row(row: ReleaseEvaluation) -> list[str]:
 def _verdict(release: Accuracy, baseline: Accuracy) -> str:
     if release.spectral_error is None or baseline.spectral_error is None:
         return "Every true window is empty, so the releases hold only noise."
-    closer = release.spectral_error < 0.9 * baseline.spectral_error
+    # Sparse filler can beat the dense baseline in spectrum alone, so the cuts must agree.
+    closer = release.spectral_error < 0.9 * baseline.spectral_error and (
+        (release.cluster_cut_error or 0) < 0.9 * (baseline.cluster_cut_error or 0)
+    )
     gain = (release.cluster_agreement or 0) - max(baseline.cluster_agreement or 0, 0)
     if closer and gain >= 0.5:
         return "Structure survived: both the spectrum and the clusters beat the degrees alone."

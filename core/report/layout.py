@@ -21,8 +21,8 @@ __all__ = ["lay_out", "match_colours"]
 _MEMORY = 0.8
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _LEAN = 0.1
-_SPACING = 1.25
-_STRETCH = 1.3
+_SPACING = 1.15
+_STRETCH = 1.5
 
 
 def match_colours(vertices: Sequence[Ints], labels: Sequence[Ints], k: int) -> list[Ints]:
@@ -42,9 +42,9 @@ def lay_out(
 ) -> list[Floats]:
     """For each window, the (x, y) of its vertices. Neighbouring seats are about 1.8 apart."""
     seats = _seats(vertices, colours, k)
-    capacity = np.ones(k, np.int64)
-    for colour, seat in zip(colours, seats, strict=True):
-        np.maximum.at(capacity, colour, seat + 1)
+    capacity = np.zeros((len(seats), k), np.int64)
+    for row, colour, seat in zip(capacity, colours, seats, strict=True):
+        np.maximum.at(row, colour, seat + 1)
     centres = _centres(np.sqrt(capacity) + 1, _ring_order(colours, graphs, k))
     places = []
     for colour, seat, graph in zip(colours, seats, graphs, strict=True):
@@ -95,18 +95,20 @@ def _ring_order(colours: Sequence[Ints], graphs: Sequence[Graph], k: int) -> lis
 
 
 def _centres(radii: Floats, order: list[int]) -> Floats:
-    """Discs around the smallest wide ellipse on which none touches another."""
-    arcs = radii[order] + radii.mean()
-    angles = np.empty(len(radii))
+    """Discs around the smallest wide ellipse on which, in no window, one touches another."""
+    widest = radii.max(axis=0)
+    arcs = widest[order] + widest.mean()
+    angles = np.empty(len(order))
     angles[order] = math.pi + 2 * math.pi * (np.cumsum(arcs) - arcs / 2 - arcs[0] / 2) / arcs.sum()
     ring = np.column_stack([_STRETCH * np.cos(angles), np.sin(angles)])
-    first, second = np.triu_indices(len(radii), 1)
-    needed = (radii[first] + radii[second]) / np.linalg.norm(ring[first] - ring[second], axis=1)
-    return np.asarray(ring * _SPACING * needed.max(initial=0))
+    first, second = np.triu_indices(len(order), 1)
+    apart = np.linalg.norm(ring[first] - ring[second], axis=1)
+    needed = max(((row[first] + row[second]) / apart).max(initial=0) for row in radii)
+    return np.asarray(ring * _SPACING * needed)
 
 
 def _lean(graph: Graph, homes: Floats) -> Floats:
     """A small shift towards the clusters that a vertex also has weight in."""
     weights = sparse.csr_array(abs(graph.adjacency()))
-    degrees = np.asarray(weights.sum(axis=1))[:, None]
+    degrees: Floats = np.asarray(weights.sum(axis=1))[:, None]
     return np.asarray(_LEAN * (weights @ homes - degrees * homes) / np.maximum(degrees, 1e-300))

@@ -77,7 +77,7 @@ class Network {
       const weight = (1 - rank / count) ** 2;
       const focused = u === focus || v === focus;
       const inside = colours[u] === colours[v];
-      pen.globalAlpha = focused ? 0.8 : strength * (0.25 + weight) * (inside ? 1 : 0.7);
+      pen.globalAlpha = focused ? 0.8 : strength * (0.4 + 0.8 * weight);
       pen.strokeStyle = focused ? theme("--ink") : inside ? colourOf(colours[u]) : theme("--muted");
       pen.lineWidth = 0.6 + 0.8 * weight;
       pen.beginPath();
@@ -91,12 +91,12 @@ class Network {
   paintVertices(pen, theme, focus) {
     const { vertices, colours, degrees } = this.frame;
     const radii = degrees.map((degree) => Math.max(
-      1.5, this.seat * (0.3 + 0.6 * Math.sqrt(Math.max(0, degree) / this.heaviest)),
+      2, this.seat * (0.3 + 0.6 * Math.sqrt(Math.max(0, degree) / this.heaviest)),
     ));
     this.points.forEach(([x, y], index) => {
       pen.fillStyle = colourOf(colours[index]);
       pen.strokeStyle = theme(index === focus ? "--ink" : "--card");
-      pen.lineWidth = index === focus ? 2.5 : 1;
+      pen.lineWidth = index === focus ? 2.5 : Math.min(1, radii[index] / 4);
       pen.beginPath();
       pen.arc(x, y, radii[index] + (index === focus ? 2 : 0), 0, 2 * Math.PI);
       pen.fill();

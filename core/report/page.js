@@ -28,11 +28,11 @@ function choose(index) {
 
 function describeDrawn({ vertices, edges, vertexCount, linkedCount, edgeCount, fillerShare }) {
   if (!edgeCount) return "This release has no edges.";
-  const some = (drawn, all, what) => drawn < all
-    ? `the ${whole(drawn)} heaviest of ${whole(all)} ${what}` : `all ${whole(all)} ${what}`;
+  const some = (drawn, all, how, what) => drawn < all
+    ? `${whole(drawn)} of ${whole(all)} ${what} (${how})` : `all ${whole(all)} ${what}`;
   return [
-    `Showing ${some(vertices.length, linkedCount, "vertices")}`,
-    `and ${some(edges.length / 2, edgeCount, "edges")}.`,
+    `Showing ${some(vertices.length, linkedCount, "the heaviest", "vertices")}`,
+    `and ${some(edges.length / 2, edgeCount, "sampled by weight", "edges")}.`,
     vertices.length < linkedCount ? "Edges and clusters are those among the vertices shown." : "",
     linkedCount < vertexCount ? `Vertices with no edge: ${whole(vertexCount - linkedCount)}.` : "",
     fillerShare ? `${rounded(100 * fillerShare, 3)}% of the weight is filler.` : "",

@@ -51,14 +51,18 @@ def _guarantee(privacy: Privacy, unit: str | None) -> Point:
         change = f"Blanking out any one interaction (of weight up to {weight})"
     else:
         change = f"Adding or removing any one interaction (of weight up to {weight})"
-    factor = f"{math.exp(privacy.epsilon):.3g}" if privacy.epsilon < 700 else "over 1e300"
+    factor = f"e^{privacy.epsilon:g}"
+    if 0.01 <= privacy.epsilon <= 10:
+        factor = f"{math.ceil(100 * math.exp(privacy.epsilon)) / 100:,.2f}"
     slack = f", give or take a probability of {privacy.delta:g}" if privacy.delta else ""
     scope = "all the releases of the run together" if unit else "this release"
+    if "inferred" in (privacy.vertices, privacy.time_range):
+        slack += ", apart from what was inferred from the data"
     return Point(
         f"Differential privacy with ε = {privacy.epsilon:g}, δ = {privacy.delta:g}",
         f"{change} makes no outcome more than {factor} times as likely or as unlikely{slack}."
-        f" That covers {scope}, and anything computed from them, such as this page."
-        f" The noise is from the {privacy.mechanism} mechanism.",
+        f" That covers {scope}, and all that is computed from the result, such as this page."
+        f" The noise is from the {privacy.mechanism.capitalize()} mechanism.",
     )
 
 
@@ -78,6 +82,7 @@ def _limits(privacy: Privacy, unit: str | None) -> Iterator[Point]:
             "It was inferred from the data, so it reveals when the first or last event happened.",
             caution=True,
         )
+    growth = "ten times ε and a far larger δ" if privacy.delta else "ten times ε"
     public = ["The names of the vertices are public."] if privacy.vertices == "public" else []
     if unit == "events":
         public.append("The number of events is public.")
@@ -86,7 +91,7 @@ def _limits(privacy: Privacy, unit: str | None) -> Iterator[Point]:
         " ".join(
             [
                 "A person or a lasting tie, made of many interactions: ten times the protected"
-                " weight is covered only at ten times ε. Running again on the same data spends"
+                f" weight is covered only at {growth}. Running again on the same data spends"
                 " the budget again.",
                 *public,
             ]

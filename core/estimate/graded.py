@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import lapack
 
 from hushgraph.core.arrays import Floats
 from hushgraph.core.errors import HushgraphError
 from hushgraph.core.estimate.block_iteration import Eigenpairs
 
-__all__ = ["graded_eigenpairs"]
+__all__ = ["graded_eigenpairs", "recounted_eigenpairs"]
 
 
 def graded_eigenpairs(laplacian: Floats) -> Eigenpairs:
@@ -35,3 +36,14 @@ def graded_eigenpairs(laplacian: Floats) -> Eigenpairs:
     if failure:
         raise HushgraphError("the eigenvalue solver did not converge")
     return Eigenpairs((singular * (work[0] / work[1])) ** 2, left)
+
+
+def recounted_eigenpairs(laplacian: sparse.csr_array[np.float64], vectors: Floats) -> Eigenpairs:
+    """The best eigenpairs in the span of `vectors`, rising, from their differences along edges.
+
+    Σ w (xᵤ - xᵥ)² has no cancellation, where degrees less weights loses the light edges.
+    """
+    edges = sparse.coo_array(sparse.triu(laplacian, 1))
+    drops = np.sqrt(-edges.data)[:, None] * (vectors[edges.row] - vectors[edges.col])
+    _, singular, rotation = np.linalg.svd(drops, full_matrices=False)
+    return Eigenpairs(singular[::-1] ** 2, vectors @ rotation[::-1].T)
