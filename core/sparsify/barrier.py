@@ -84,7 +84,7 @@ class _Sparsifier:
         self._laplacian = coordinates.laplacian().toarray()
         leverages = self._graph.w * exact_resistances(coordinates)
         self._floors = 0.01 * spanning_forest(self._graph, leverages, np.random.default_rng(0))
-        self.weights: Floats = self._floors.copy()
+        self.weights: Floats = self._floors.astype(np.float64)
 
     def spectrum(self) -> tuple[Floats, Floats]:
         ours = self._edges.laplacian(self._graph.w * self.weights).toarray()

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy import sparse
@@ -52,12 +51,14 @@ class Differences:
         """bᵀ S b for the row b of each pair. Only the lower triangle of S is read."""
         terms = [(row, 1.0) for row in self.heads] + [(row, -1.0) for row in self.tails]
         total = np.zeros(self.heads.shape[1])
-        for (first, sign), (second, other_sign) in combinations_with_replacement(terms, 2):
-            high, low = np.maximum(first, second), np.minimum(first, second)
-            used = np.flatnonzero(high < self.size)
-            if len(used):
-                factor = 1.0 if first is second else 2 * sign * other_sign
-                total[used] += factor * symmetric[high[used], low[used]]
+        for index, (first, sign) in enumerate(terms):
+            present = np.flatnonzero(first < self.size)
+            for second, other_sign in terms[index:]:
+                used = present[second[present] < self.size]
+                if len(used):
+                    ends = first[used], second[used]
+                    factor = 1.0 if first is second else 2 * sign * other_sign
+                    total[used] += factor * symmetric[np.maximum(*ends), np.minimum(*ends)]
         return total
 
 

@@ -44,7 +44,7 @@ def pair_resistance(graph: Graph, a: int, b: int) -> float | None:
     potentials = solver.solve(current, 1e-10)
     # The variational form: its error is the square of the solver's.
     drops = coordinates.edges.matrix() @ (potentials / solver.units)
-    return float(2 * current @ potentials - graph.w @ drops**2)
+    return float(2 * current @ potentials - (graph.w * drops) @ drops)
 
 
 def edge_resistances(

@@ -68,11 +68,11 @@ class _Planes:
     def solve(self, centre: Floats, pull: float) -> Floats:
         """Minimise t² plus a pull towards `centre`, over the cuts so far. It may stop early, as
         `lower_bound` holds for any multipliers."""
-        unit = np.abs(self._errors(centre - self._noisy)).max()
+        unit = float(np.abs(self._errors(centre - self._noisy)).max())
         pull /= unit
 
         def weights_for(multipliers: Floats) -> Floats:
-            return np.clip(centre - self._prices(multipliers) / (unit * pull), 0, 1)
+            return np.clip(centre - self._prices(multipliers) / (unit * pull), 0.0, 1.0)
 
         def negated_dual(multipliers: Floats) -> tuple[float, Floats]:
             weights = weights_for(multipliers)
@@ -98,13 +98,13 @@ class _Planes:
 
     def _prices(self, multipliers: Floats) -> Floats:
         signed = multipliers * self._signs
-        prices = (signed.sum() - (self._sides * signed) @ self._sides.T) / 2
+        prices: Floats = (signed.sum() - (self._sides * signed) @ self._sides.T) / 2
         np.fill_diagonal(prices, 0)
         return prices
 
     def _errors(self, residual: Floats) -> Floats:
-        inside = np.einsum("ij,ij->j", self._sides, residual @ self._sides)
-        return self._signs * (residual.sum() - inside) / 4
+        inside: Floats = np.einsum("ij,ij->j", self._sides, residual @ self._sides)
+        return self._signs * (float(residual.sum()) - inside) / 4
 
 
 def _heavy_cuts(weights: Floats, rng: np.random.Generator) -> Floats:

@@ -35,7 +35,7 @@ def nearest_in_spectrum(noisy: Floats) -> Floats:
     reach = float((to_laplacian @ np.maximum(-noisy, 0)).max()) * 2
     unit = float(-noisy.min())
     change, distance = cp.Variable(len(noisy)), cp.Variable()
-    difference = cp.reshape(to_laplacian @ change, (n, n), order="C")
+    difference = (to_laplacian @ change).reshape((n, n), order="C")
     problem = cp.Problem(
         cp.Minimize(2 * distance),
         [
@@ -47,7 +47,7 @@ def nearest_in_spectrum(noisy: Floats) -> Floats:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # The status says the same.
-            problem.solve(
+            problem.solve(  # type: ignore[no-untyped-call]
                 cp.SCS,
                 eps_abs=_TOLERANCE,
                 eps_rel=1e-4,

@@ -69,7 +69,8 @@ def bench_five_methods():
             error, relative = errors(released.laplacian().toarray(), graph, released.overlay)
             yield Figure(
                 f"{label}, {method}, ε = 1, δ = {released.privacy.delta:g}",
-                f"relative error {relative:.3f}, bound {released.error_bound / error:.1f} × the error,"
+                f"relative error {relative:.3f},"
+                f" bound {released.error_bound / error:.1f} × the error,"
                 f" {released.network.edge_count:,} edges, {seconds:.1f} s",
             )
 
