@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from hushgraph.core.arrays import Floats, Ints
 
-__all__ = ["add_by_pair", "pair_count", "pair_ends", "pair_numbers", "symmetric_matrix"]
+__all__ = [
+    "add_by_pair",
+    "pair_count",
+    "pair_ends",
+    "pair_numbers",
+    "pair_rows",
+    "symmetric_matrix",
+]
 
 
 def pair_count(vertex_count: int) -> int:
@@ -28,14 +35,20 @@ def pair_ends(vertex_count: int, numbers: Ints) -> tuple[Ints, Ints]:
     return low, numbers - row_starts[low] + low + 1
 
 
+def pair_rows(vertex_count: int) -> Iterator[tuple[int, slice]]:
+    """Each vertex u, and the numbers of its pairs with the vertices after it."""
+    end = 0
+    for u in range(vertex_count - 1):
+        start, end = end, end + vertex_count - 1 - u
+        yield u, slice(start, end)
+
+
 def symmetric_matrix(values: Floats, diagonal: Floats) -> Floats:
     """The n × n matrix with each pair's value on both sides of this diagonal."""
     size = len(diagonal)
     matrix = np.diag(diagonal)
-    end = 0
-    for row in range(size - 1):
-        start, end = end, end + size - 1 - row
-        matrix[row, row + 1 :] = matrix[row + 1 :, row] = values[start:end]
+    for u, row in pair_rows(size):
+        matrix[u, u + 1 :] = matrix[u + 1 :, u] = values[row]
     return matrix
 
 

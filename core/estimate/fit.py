@@ -6,19 +6,20 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import cg
+from scipy.sparse.linalg import LinearOperator, cg
 
 from hushgraph.core.arrays import Floats, Ints
 from hushgraph.core.graph import Graph
-from hushgraph.core.pairs import pair_ends
+from hushgraph.core.pairs import pair_ends, pair_rows
 
-__all__ = ["fit_graph"]
+__all__ = ["favour_heavy", "fit_graph"]
 
 _SLACK = 0.1
 _MOST_ROUNDS = 12
 _MOST_STEPS = 40
 _TOLERANCE_SDS = 0.05
-_MARGIN_SDS = 0.5
+_MARGIN_SDS = 0.3
+_CLEAR_SDS, _RAMP_SDS = 2.5, 1.5
 
 
 def fit_graph(
@@ -31,32 +32,43 @@ def fit_graph(
 ) -> Graph:
     """Fit a graph to `pairs`, the noisy total of every pair, and to the noisy `degrees`.
 
-    The degrees are first fused with the row sums by inverse variance. The answer then has the
-    form w_uv = max(0, pairs_uv − a_u − a_v), and Newton's method finds the offsets `a`. Noisy
-    degrees may belong to no graph, so each is met only up to a tenth of its offset.
+    The degrees are first fused with the row sums by inverse variance. With y = favour_heavy(pairs),
+    the answer has the form w_uv = max(0, y_uv − a_u − a_v), and Newton's method finds the offsets
+    `a`. Noisy degrees may belong to no graph, so each is met only up to a tenth of its offset.
     """
     size = len(names)
-    u, v = pair_ends(size, np.arange(len(pairs)))
-    row_sums = Graph(names, u, v, pairs).degrees()
+    row_sums = _row_sums(size, pairs)
     spread = (size - 1) * pair_variance + degree_variance
     trust_in_rows = degree_variance / spread if spread else 0.0
     targets = np.maximum(degrees + trust_in_rows * (row_sums - degrees), 0)
 
     deviation = pair_variance**0.5
     tolerance = _TOLERANCE_SDS * deviation + 1e-12 * targets.max()
+    pairs = favour_heavy(pairs, deviation)
     offsets = np.full(size, _common_level(pairs, targets.sum() / 2) / 2)
     # Most pairs are far below their offsets. Newton's method leaves them out, and each round
     # checks that it was right to.
     considered = np.zeros(len(pairs), np.bool_)
     for round_ in range(_MOST_ROUNDS + 1):
-        excess = pairs - offsets[u] - offsets[v]
-        if round_ == _MOST_ROUNDS or (round_ and not (excess > 0)[~considered].any()):
+        excess = _less_offsets(pairs, offsets)
+        if round_ == _MOST_ROUNDS or (round_ and not ((excess > 0) & ~considered).any()):
             break
         considered |= excess > -_MARGIN_SDS * deviation
         near = np.flatnonzero(considered)
-        offsets = _Dual(u[near], v[near], pairs[near], targets).solve(offsets, tolerance)
+        offsets = _Dual(*pair_ends(size, near), pairs[near], targets).solve(offsets, tolerance)
     kept = np.flatnonzero(excess > 0)
-    return Graph(names, u[kept], v[kept], excess[kept])
+    return Graph(names, *pair_ends(size, kept), excess[kept])
+
+
+def favour_heavy(pairs: Floats, deviation: float) -> Floats:
+    """Lift the pairs that noise cannot explain, so that the offsets take less from them.
+
+    The offsets are there to remove noise, but they also move weight from real edges to false ones.
+    """
+    lift = np.clip(pairs - _CLEAR_SDS * deviation, 0, _RAMP_SDS * deviation)
+    lift *= 0.5
+    lift += pairs
+    return lift
 
 
 def _common_level(pairs: Floats, total: float) -> float:
@@ -64,6 +76,21 @@ def _common_level(pairs: Floats, total: float) -> float:
     stride = 1 + len(pairs) // 50_000
     falling = -np.sort(-pairs[::stride])
     return float(((np.cumsum(falling) - total / stride) / np.arange(1, len(falling) + 1)).max())
+
+
+def _row_sums(size: int, pairs: Floats) -> Floats:
+    sums = np.zeros(size)
+    for u, row in pair_rows(size):
+        sums[u] += pairs[row].sum()
+        sums[u + 1 :] += pairs[row]
+    return sums
+
+
+def _less_offsets(pairs: Floats, offsets: Floats) -> Floats:
+    size = len(offsets)
+    excess = pairs - np.repeat(offsets, np.arange(size)[::-1])
+    excess -= np.concatenate([offsets[u:] for u in range(1, size + 1)])
+    return excess
 
 
 class _Dual:
@@ -106,8 +133,11 @@ class _Dual:
         upper = sparse.csr_array((np.ones(len(v)), v, row_starts), (size, size))
         # A vertex with no edge counts as having one, or its step would be 1 / slack too long.
         counts = np.maximum(np.diff(row_starts) + np.bincount(v, minlength=size), 1) + _SLACK
-        hessian = (upper + upper.T + sparse.diags_array(counts)).astype(np.float64, copy=False)
-        direction, _ = cg(
-            hessian, -gradient, rtol=0.01, maxiter=50, M=sparse.diags_array(1 / counts)
-        )
-        return np.asarray(direction, np.float64)
+        lower, scale = upper.T, counts**-0.5
+
+        def balanced_hessian(x: Floats) -> Floats:
+            return np.asarray(x + scale * (upper @ (scale * x) + lower @ (scale * x)))
+
+        operator = LinearOperator((size, size), balanced_hessian, dtype=np.float64)  # type: ignore[call-overload]
+        step, _ = cg(operator, -scale * gradient, rtol=0.01, maxiter=50)
+        return np.asarray(scale * step)

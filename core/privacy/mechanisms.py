@@ -13,7 +13,7 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from hushgraph.core.arrays import Floats
+from hushgraph.core.arrays import Floats, Ints
 from hushgraph.core.privacy.calibration import gaussian_sigma, laplace_epsilon
 from hushgraph.core.privacy.correlation import NoiseFilter, best_filter
 
@@ -47,6 +47,15 @@ class Laplace:
         slopes = np.geomspace(1e-4, 0.999, 200)
         exponents = math.log(2 / chance) - float(shares @ shares) * np.log1p(-(slopes**2))
         return self.degree_scale * float(np.min(exponents / slopes))
+
+    def settle(self, pairs: Ints, degrees: Ints) -> tuple[Ints, Ints]:
+        """One hop's noisy values, with each negative one replaced by the mean of all such.
+
+        The truth is never negative and the noise has no memory, so how far below 0 a value fell
+        says nothing. This keeps the mean and removes a quarter of an empty pair's variance
+        (Rao and Blackwell). Doing it twice changes nothing more.
+        """
+        return _settle(pairs, self.pair_scale), _settle(degrees, self.degree_scale)
 
     def threshold(self, vertex_count: int) -> int:
         """The least noisy total that the sparse engine keeps. About n/4 empty pairs reach it."""
@@ -106,6 +115,11 @@ def noise_norm(mechanism: Mechanism, shares: Floats, vertex_count: int, chance: 
     """
     pairs = 2 * math.sqrt(vertex_count) * mechanism.deviations(shares)[0]
     return pairs + mechanism.degree_limit(shares, chance / vertex_count)
+
+
+def _settle(values: Ints, scale: float) -> Ints:
+    mean = np.int64(round(1 / math.expm1(-1 / scale)))
+    return np.maximum(values, 0) + (values < 0) * mean
 
 
 def _laplace_sd(scale: float) -> float:

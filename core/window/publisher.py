@@ -43,7 +43,8 @@ class Publisher:
             self._estimator = DenseEstimator(mechanism, names)
         hops = settings.hops_per_window
         floor = self._estimator.noise_floor(hops)
-        self._list = CheckpointList(hops, settings.rho, floor, self._estimator.is_below, segments)
+        settled = map(self._settled, segments)
+        self._list = CheckpointList(hops, settings.rho, floor, self._estimator.is_below, settled)
 
     @property
     def segments(self) -> tuple[Segment, ...]:
@@ -52,7 +53,7 @@ class Publisher:
     def advance(self, hop: Segment) -> Release:
         """Take the next noisy hop and release the window that ends with it."""
         settings, grid = self._settings, self._settings.grid
-        self._list.push(hop)
+        self._list.push(self._settled(hop))
         sums = self._list.window()
         raw = settings.estimator == "raw"
         in_steps, filler_share = (
@@ -77,6 +78,17 @@ class Publisher:
             network=network,
             degrees=grid.weights(sums.degrees) if raw else None,
         )
+
+    def _settled(self, segment: Segment) -> Segment:
+        """A dense Laplace hop with less noise, for the fit. `raw` keeps it as it was measured."""
+        mechanism = self._settings.mechanism
+        single_dense = segment.hops == 1 and segment.pairs is None
+        if not (
+            single_dense and isinstance(mechanism, Laplace) and self._settings.estimator == "fit"
+        ):
+            return segment
+        totals, degrees = mechanism.settle(segment.totals, segment.degrees)
+        return replace(segment, totals=totals, degrees=degrees)
 
     def _fit(self, sums: NoisySums) -> tuple[Graph, float | None]:
         # Seeded by noisy values alone, so that making a release again gives the same bytes.

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import nnls
 
 from hushgraph.core.estimate.filler import random_partners
-from hushgraph.core.estimate.fit import fit_graph
+from hushgraph.core.estimate.fit import favour_heavy, fit_graph
 from hushgraph.core.estimate.shrinkage import shrink_degrees
 from hushgraph.core.graph import Graph
 
@@ -21,7 +21,8 @@ def test_the_fit_is_the_constrained_least_squares_graph(seed, heaviest):
     )
     fitted = fit_graph(range(size), pairs, degrees, pair_variance=4, degree_variance=0)
     best, _ = nnls(
-        np.vstack([np.eye(len(u)), 10**0.5 * incidence]), np.r_[pairs, 10**0.5 * degrees]
+        np.vstack([np.eye(len(u)), 10**0.5 * incidence]),
+        np.r_[favour_heavy(pairs, 2), 10**0.5 * degrees],
     )
     assert fitted.adjacency().toarray()[u, v] == pytest.approx(best, abs=0.2)
 

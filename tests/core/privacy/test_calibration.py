@@ -84,3 +84,13 @@ def test_the_noise_norm_is_rarely_passed(size, hops, kind):
         norms.append(np.abs(np.linalg.eigvalsh(upper + upper.T + np.diag(noise(1, size)))).max())
     bound = noise_norm(mechanism, shares, size, 0.03)
     assert np.quantile(norms, 0.97) < bound < 8 * np.median(norms)
+
+
+@pytest.mark.parametrize(("truth", "variance_left"), [(0, 0.75), (1000, 0.876), (50_000, 1)])
+def test_settling_keeps_the_mean_and_lowers_the_variance(truth, variance_left):
+    mechanism = Laplace.calibrated(1, 1000)
+    noisy = truth + discrete_laplace(np.random.default_rng(0), mechanism.pair_scale, 500_000)
+    settled, _ = mechanism.settle(noisy, noisy)
+    assert settled.mean() == pytest.approx(truth, abs=10)
+    assert settled.var() / noisy.var() == pytest.approx(variance_left, abs=0.01)
+    assert np.array_equal(mechanism.settle(settled, settled)[0], settled)
