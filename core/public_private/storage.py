@@ -33,7 +33,8 @@ _MAGIC = b"HUSHGRAPH-PP"
 _OPENING = struct.Struct("<12sI")  # magic, format
 _CLOSING = struct.Struct("<QI12s")  # where the directory starts, its checksum, magic
 _ALIGNMENT = 64
-_BLOCK_BYTES = 1 << 20
+_STRETCH_BYTES = 1 << 20
+_MOST_DIRECTORY_BYTES = 1 << 26
 
 
 class Description(msgspec.Struct, frozen=True):
@@ -49,7 +50,6 @@ class _Entry(msgspec.Struct, frozen=True):
     dtype: Literal["|u1", "<u2", "<u4", "<u8", "<i4", "<i8", "<f4"]
     shape: list[_Size]
     start: _Size
-    crc32: int
 
     @property
     def end(self) -> int:
@@ -59,6 +59,7 @@ class _Entry(msgspec.Struct, frozen=True):
 class _Directory(msgspec.Struct, frozen=True):
     description: Description
     arrays: dict[str, _Entry]
+    checksums: list[int]  # Of each stretch of the bytes before the directory.
 
 
 class IndexWriter:
@@ -66,23 +67,32 @@ class IndexWriter:
 
     def __init__(self, out: BinaryIO) -> None:
         self._out = out
-        self._written = out.write(_OPENING.pack(_MAGIC, FORMAT))
+        self._written = 0
         self._entries: dict[str, _Entry] = {}
+        self._checksums: list[int] = []
+        self._write(_OPENING.pack(_MAGIC, FORMAT))
 
     def add(self, part: str, arrays: Arrays) -> None:
         for name, array in arrays.items():
-            self._written += self._out.write(bytes(-self._written % _ALIGNMENT))
+            self._write(bytes(-self._written % _ALIGNMENT))
             stored = np.ascontiguousarray(array, array.dtype.newbyteorder("<"))
-            data = stored.reshape(-1).view(np.uint8).data
             dtype: Any = stored.dtype.str
-            entry = _Entry(dtype, list(stored.shape), self._written, zlib.crc32(data))
-            self._entries[f"{part}.{name}"] = entry
-            for first in range(0, len(data), _BLOCK_BYTES):
-                self._written += self._out.write(data[first : first + _BLOCK_BYTES])
+            self._entries[f"{part}.{name}"] = _Entry(dtype, list(stored.shape), self._written)
+            self._write(stored.reshape(-1).view(np.uint8).data)
 
     def finish(self, description: Description) -> None:
-        directory = msgspec.json.encode(_Directory(description, self._entries))
+        directory = msgspec.json.encode(_Directory(description, self._entries, self._checksums))
         self._out.write(directory + _CLOSING.pack(self._written, zlib.crc32(directory), _MAGIC))
+
+    def _write(self, data: bytes | memoryview) -> None:
+        while data:
+            filled = self._written % _STRETCH_BYTES
+            if not filled:
+                self._checksums.append(0)
+            piece, data = data[: _STRETCH_BYTES - filled], data[_STRETCH_BYTES - filled :]
+            self._checksums[-1] = zlib.crc32(piece, self._checksums[-1])
+            self._out.write(piece)
+            self._written += len(piece)
 
 
 def map_index(path: str, *, verify: bool) -> tuple[Description, dict[str, dict[str, Array]]]:
@@ -91,9 +101,9 @@ def map_index(path: str, *, verify: bool) -> tuple[Description, dict[str, dict[s
         if not stat.S_ISREG(os.stat(path).st_mode):
             raise InputError(f"{path} is not a regular file, so it cannot be mapped as an index")
         with open(path, "rb") as file:
-            directory = _read_directory(file, path)
+            directory, start = _read_directory(file, path)
             if verify:
-                _verify(file.fileno(), directory, path)
+                _verify(file.fileno(), directory.checksums, start, path)
             mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
@@ -105,7 +115,8 @@ def map_index(path: str, *, verify: bool) -> tuple[Description, dict[str, dict[s
     return directory.description, parts
 
 
-def _read_directory(file: BinaryIO, path: str) -> _Directory:
+def _read_directory(file: BinaryIO, path: str) -> tuple[_Directory, int]:
+    """The directory, and where it starts."""
     opening = file.read(_OPENING.size)
     if not opening or not _MAGIC.startswith(opening[: len(_MAGIC)]):
         raise InputError(f"{path} is not an index; `hushgraph pp build` makes one")
@@ -119,7 +130,7 @@ def _read_directory(file: BinaryIO, path: str) -> _Directory:
     if magic != _MAGIC:
         raise _unusable(path, "cut off, or its end is damaged")
     file.seek(min(start, closing_at))
-    text = file.read(min(max(closing_at - start, 0), _BLOCK_BYTES))
+    text = file.read(min(max(closing_at - start, 0), _MOST_DIRECTORY_BYTES))
     if zlib.crc32(text) != checksum:
         raise _unusable(path, "damaged: its directory fails its checksum")
     try:
@@ -128,21 +139,17 @@ def _read_directory(file: BinaryIO, path: str) -> _Directory:
         raise _unusable(path, f"damaged: {error}") from None
     if any(entry.end > start for entry in directory.arrays.values()):
         raise _unusable(path, "damaged: its directory points outside the file")
-    return directory
+    return directory, start
 
 
-def _verify(descriptor: int, directory: _Directory, path: str) -> None:
-    # Reading in blocks, rather than through the map, keeps the file out of this process's memory.
-    def check(label: str) -> None:
-        entry, checksum = directory.arrays[label], 0
-        for first in range(entry.start, entry.end, _BLOCK_BYTES):
-            block = os.pread(descriptor, min(_BLOCK_BYTES, entry.end - first), first)
-            checksum = zlib.crc32(block, checksum)
-        if checksum != entry.crc32:
-            raise _unusable(path, f"damaged: {label} fails its checksum")
+def _verify(descriptor: int, checksums: list[int], end: int, path: str) -> None:
+    # Reading, rather than going through the map, keeps the file out of this process's memory.
+    def checksum(first: int) -> int:
+        return zlib.crc32(os.pread(descriptor, min(_STRETCH_BYTES, end - first), first))
 
-    with ThreadPoolExecutor(4) as pool:
-        list(pool.map(check, directory.arrays))
+    with ThreadPoolExecutor(min(8, os.cpu_count() or 1)) as pool:
+        if list(pool.map(checksum, range(0, end, _STRETCH_BYTES))) != checksums:
+            raise _unusable(path, "damaged: it fails its checksums")
 
 
 def _unusable(path: str, cause: str) -> InputError:

@@ -83,6 +83,7 @@ def _push_each(
         for slot, vertex in enumerate(reached):
             totals[slot] = visits[vertex] + waiting[vertex] * returns[vertex]
             visits[vertex] = waiting[vertex] = 0.0
+        totals[0] = max(totals[0], returns[source])  # A hub's leaves may all be left unpushed.
         amount = _move_largest_first(totals, reached, size)
         for slot in range(amount):
             members[end + slot], kept[end + slot] = reached[slot], totals[slot]
