@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements/pins.txt
 
-.PHONY: demo test lint bench chaos pins clean
+.PHONY: demo test test-install lint bench chaos pins clean
 
 demo: .venv/product.done
 	$(BIN)/hushgraph demo
@@ -18,6 +18,9 @@ lint: .venv/test.done
 	mkdir -p build/types/hushgraph
 	for part in cli core streams; do ln -sfn ../../../$$part build/types/hushgraph/$$part; done
 	$(BIN)/mypy -p hushgraph
+
+test-install: .venv/test.done
+	tests/install.sh
 
 bench: .venv/bench.done
 	$(BIN)/python -m tests.benchmarks $(ONLY)

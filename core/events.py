@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hushgraph.core.arrays import Bools, Floats, Ints
+from hushgraph.core.errors import InputError
+from hushgraph.core.vertices import VertexSet
 
 __all__ = ["Events"]
 
@@ -20,6 +23,20 @@ class Events:
     v: Ints
     w: Floats
     t: Floats | None = None
+
+    @classmethod
+    def from_names(
+        cls,
+        vertices: VertexSet,
+        u: Iterable[str | int],
+        v: Iterable[str | int],
+        w: ArrayLike | None = None,
+        t: ArrayLike | None = None,
+    ) -> Events:
+        """From columns of names. Weights default to 1. An unknown name raises `InputError`."""
+        first, second = (_positions(vertices, list(names)) for names in (u, v))
+        weights = np.ones(len(first)) if w is None else np.asarray(w, np.float64)
+        return cls(first, second, weights, None if t is None else np.asarray(t, np.float64))
 
     @classmethod
     def concatenate(cls, batches: Sequence[Events]) -> Events:
@@ -39,3 +56,10 @@ class Events:
         return Events(
             self.u[rows], self.v[rows], self.w[rows], None if self.t is None else self.t[rows]
         )
+
+
+def _positions(vertices: VertexSet, names: Sequence[str | int]) -> Ints:
+    positions = vertices.positions(names)
+    if (positions < 0).any():
+        raise InputError(f"unknown vertex {names[int(np.argmin(positions))]!r}")
+    return positions

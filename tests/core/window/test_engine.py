@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hushgraph.core.errors import HushgraphError, InputError
+from hushgraph.core.events import Events
 from hushgraph.core.window.engine import WindowEngine
 from hushgraph.core.window.settings import WindowSettings
 from tests.core.window.streams import NO_NOISE, events_of, random_events, run
@@ -98,6 +99,14 @@ def test_a_bad_batch_is_refused_whole(bad):
     with pytest.raises(InputError):
         engine.push(events_of((0, 1, 1), bad))
     assert [release.sequence for release in engine.push(events_of((0, 1, 1)))] == [0]
+
+
+def test_events_by_name():
+    settings = WindowSettings(vertices=["b", "a", 7], window=2, hop=2, epsilon=NO_NOISE)
+    events = Events.from_names(settings.vertices, ["a", 7], ["b", "a"], [0.5, 1])
+    assert summary(WindowEngine(settings).push(events)) == [(0, 2, {"ba": 0.5, "a7": 1})]
+    with pytest.raises(InputError, match="unknown vertex '007'"):
+        Events.from_names(settings.vertices, ["a"], ["007"])
 
 
 def test_a_finished_engine_takes_no_more():

@@ -1,0 +1,77 @@
+"""The manual's `python` and `sh` blocks run, its links lead somewhere, and its lists are whole."""
+
+import os
+import re
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from hushgraph import core, streams
+from hushgraph.core.synthetic import shifting_communities
+from tests.command_reference import command_reference
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    return re.findall(r"^```(python|sh)\n(.*?)^```$", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def write_sample_files(folder):
+    events = shifting_communities(30, [(6000, 3)], rng=np.random.default_rng(0))
+    pairs = list(zip(events.u.tolist(), events.v.tolist(), strict=True))
+    rows = [f"{u},{v},{1_700_000_000 + 10 * i}\n" for i, (u, v) in enumerate(pairs)]
+    (folder / "events.csv").write_text("u,v,t\n" + "".join(rows))
+    totals = Counter(tuple(sorted(pair)) for pair in pairs)
+    rows = [f"{u},{v},{w}\n" for (u, v), w in totals.items()]
+    (folder / "graph.csv").write_text("u,v,w\n" + "".join(rows))
+
+
+@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+def test_examples_run(page, tmp_path):
+    write_sample_files(tmp_path)
+    steps = ["import subprocess as _shell"]
+    for language, code in examples(page):
+        shell = f"_shell.run(['bash', '-euo', 'pipefail', '-c', {code!r}], check=True)"
+        steps.append(code if language == "python" else shell)
+    (tmp_path / "page.py").write_text("\n".join(steps))
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    with (tmp_path / "output").open("w") as output:
+        done = subprocess.run(
+            [sys.executable, "page.py"], cwd=tmp_path, env=os.environ | {"PATH": path},
+            stdout=output, stderr=output,
+        )  # fmt: skip
+    assert done.returncode == 0, (tmp_path / "output").read_text()[-5000:]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_source_paths_exist(page):
+    text = page.read_text()
+    links = [page.parent / link for link in re.findall(r"\]\((?!https?:)([^)#]+)", text)]
+    paths = re.findall(r"`((?:core|streams|cli|tests|deploy)/[\w/.-]+)`", text)
+    assert [path for path in [*links, *map(ROOT.joinpath, paths)] if not path.exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text()
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize("package", [core, streams])
+def test_every_public_name_exists_and_is_in_the_reference(package):
+    reference = (ROOT / "docs" / "python.md").read_text()
+    stub = Path(package.__file__).with_suffix(".pyi").read_text()
+    assert set(re.findall(r'"(\w+)"', stub)) == set(package.__all__)
+    for name in package.__all__:
+        assert getattr(package, name) is not None
+        assert f"`{name}`" in reference
+
+
+def test_the_command_reference_is_current():
+    written = (ROOT / "docs" / "commands.md").read_text()
+    assert written == command_reference(), "run: python -m tests.command_reference"
