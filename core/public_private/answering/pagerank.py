@@ -44,17 +44,18 @@ class _Entries(NamedTuple):
 
 
 def top_pagerank(private: PrivateGraph, top: int) -> list[tuple[str, float]]:
-    tables = private.tables
+    tables, arrays = private.tables, private.tables.parts["ppr"]
     arcs = np.array(private.added_arcs(directed=tables.directed), np.int64).reshape(-1, 2)
     ends = np.unique(np.append(arcs, private.user))
-    vectors, lengths = _public_vectors(tables, ends, private.user)
+    vectors, unplaced, lengths = _public_vectors(tables, ends, private.user)
     change, private_shares = _change(tables, ends, ends.searchsorted(arcs))
     start = (ends == private.user).astype(np.float64)
     at_ends = _solve(start, change, private_shares, _at_ends(vectors, ends))
     weights, own = start + change.weigh_rows(at_ends, len(ends)), private_shares * at_ends
+    thinly_spread = max(weights @ unplaced, 0) * arrays["popular_shares"]
     vertices, visits = _add_up(
-        np.concatenate([vectors.columns, ends]),
-        np.concatenate([weights[vectors.rows] * vectors.values, own]),
+        np.concatenate([vectors.columns, ends, arrays["popular"]]),
+        np.concatenate([weights[vectors.rows] * vectors.values, own, thinly_spread]),
     )
     # Stored vectors are truncated, which can leave a difference of two a little below zero.
     vertices, visits = vertices[visits > 0], visits[visits > 0]
@@ -64,8 +65,8 @@ def top_pagerank(private: PrivateGraph, top: int) -> list[tuple[str, float]]:
     return sorted(ranking, key=lambda entry: (-entry[1], entry[0]))
 
 
-def _public_vectors(tables: Tables, ends: Array, user: int) -> tuple[_Entries, Array]:
-    """R[v] for each end, and the visits that each would add up to if it were not truncated."""
+def _public_vectors(tables: Tables, ends: Array, user: int) -> tuple[_Entries, Array, Array]:
+    """R[v] for each end, the visits that its push left unplaced, and its visits in all."""
     rows, arrays = tables.rows["ppr"], tables.parts["ppr"]
     is_public = ends < tables.vertex_count
     lengths = np.ones(len(ends))
@@ -82,11 +83,13 @@ def _public_vectors(tables: Tables, ends: Array, user: int) -> tuple[_Entries, A
         shares = np.append(shares, np.full(len(neighbours), _GO_ON / len(neighbours)))
     spans, counts = rows.spans(sources.tolist())
     visits = rows.gather(arrays["visits"], spans) * shares.repeat(counts)
-    return _Entries(
+    vectors = _Entries(
         np.concatenate([owners.repeat(counts), bare]),
         np.concatenate([rows.gather(rows.members, spans), ends[bare]]),
         np.concatenate([visits, np.ones(len(bare))]),
-    ), lengths
+    )
+    unplaced = arrays["unplaced"].take(sources, mode="clip") * (sources < tables.vertex_count)
+    return vectors, np.bincount(owners, shares * unplaced), lengths
 
 
 def _change(tables: Tables, ends: Array, arcs: Array) -> tuple[_Entries, Array]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from functools import partial
 
 import numpy as np
+from scipy import sparse
 
-from hushgraph.core.public_private.indexing.adjacency import Adjacency
+from hushgraph.core.public_private.indexing.adjacency import Adjacency, nearest_seeds
 from hushgraph.core.public_private.indexing.parallel import Workers, compiled, split
 from hushgraph.core.public_private.indexing.public_graph import PublicGraph
 from hushgraph.core.public_private.rows import starts_of
@@ -20,6 +21,8 @@ _DEFAULT_ENTRIES = 4_000_000
 _LEAST_DEFAULT_SIZE = 100
 _PUSHES_AN_ENTRY = 100
 _JOBS = 256
+_POPULAR = 1000
+_LONG_WALK_STEPS = 20
 _GO_ON = 1 - RESTART
 
 
@@ -38,22 +41,49 @@ def ppr_arrays(graph: PublicGraph, size: int | None, workers: Workers) -> dict[s
         split(count, -(-count // _JOBS)),
         "pushing PageRank",
     )
-    amounts, members, visits = (np.concatenate(column) for column in zip(*results, strict=True))
+    amounts, members, visits, placed = map(np.concatenate, zip(*results, strict=True))
+    arcs = graph.outgoing.matrix().astype(np.float64)
+    share = _GO_ON / np.maximum(graph.outgoing.degrees(), 1)
+    lengths = _walk_lengths(arcs, share)
+    core = graph.strong_component == np.bincount(graph.strong_component).argmax()
+    _, steps_to_core = nearest_seeds(
+        graph.incoming, graph.outgoing, np.flatnonzero(core).astype(np.int32)
+    )
+    unplaced = np.where(steps_to_core >= 0, np.maximum(lengths - placed, 0), 0)
+    popular, shares = _where_long_walks_go(arcs, share, core * graph.outgoing.degrees())
     return {
         "starts": starts_of(amounts),
         "members": members,
         "visits": visits,
-        "lengths": _walk_lengths(graph.outgoing).astype(np.float32),
+        "lengths": lengths.astype(np.float32),
+        "unplaced": unplaced.astype(np.float32),
+        "popular": popular.astype(np.int32),
+        "popular_shares": shares.astype(np.float32),
     }
 
 
-def _walk_lengths(outgoing: Adjacency) -> Array:
-    share, arcs = _GO_ON / np.maximum(outgoing.degrees(), 1), outgoing.matrix().astype(np.float64)
+def _walk_lengths(arcs: sparse.csr_array[np.float64], share: Array) -> Array:
     lengths, change = np.full(len(share), 1 / RESTART), np.inf
     while change > 1e-6:
         previous, lengths = lengths, 1 + share * (arcs @ lengths)
         change = np.abs(lengths - previous).max()
     return lengths
+
+
+def _where_long_walks_go(
+    arcs: sparse.csr_array[np.float64], share: Array, start: Array
+) -> tuple[Array, Array]:
+    """The vertices that walks from `start` visit most, and their shares of all visits.
+
+    A push stops once its walk is thinly spread. By then the walk has mostly forgotten its source,
+    so this one vector stands in for the rest of every walk that can reach the graph's core.
+    """
+    walking, visits = start, np.zeros(len(share))
+    for _ in range(_LONG_WALK_STEPS):
+        walking = arcs.T @ (walking * share)
+        visits += walking
+    popular = np.argsort(-visits, kind="stable")[: min(_POPULAR, np.count_nonzero(visits))]
+    return popular, visits[popular] / visits.sum()
 
 
 def _returns(graph: PublicGraph) -> Array:
@@ -69,11 +99,12 @@ def _returns(graph: PublicGraph) -> Array:
 @compiled
 def _push_each(
     outgoing: Adjacency, thresholds: Array, returns: Array, size: int, first: int, last: int
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, Array, Array, Array]:
+    """How many entries each source keeps, those entries, and all the visits that it placed."""
     count = len(thresholds)
     visits, waiting = np.zeros(count), np.zeros(count)
     touched, queue = np.empty(count, np.int32), np.empty(count + 1, np.int32)
-    amounts = np.empty(last - first, np.int32)
+    amounts, placed = np.empty(last - first, np.int32), np.zeros(last - first)
     members = np.empty((last - first) * size, np.int32)
     kept = np.empty((last - first) * size, np.float32)
     end = 0
@@ -84,12 +115,14 @@ def _push_each(
             totals[slot] = visits[vertex] + waiting[vertex] * returns[vertex]
             visits[vertex] = waiting[vertex] = 0.0
         totals[0] = max(totals[0], returns[source])  # A hub's leaves may all be left unpushed.
+        for total in totals:
+            placed[source - first] += total
         amount = _move_largest_first(totals, reached, size)
         for slot in range(amount):
             members[end + slot], kept[end + slot] = reached[slot], totals[slot]
         amounts[source - first] = amount
         end += amount
-    return amounts, members[:end].copy(), kept[:end].copy()
+    return amounts, members[:end].copy(), kept[:end].copy(), placed
 
 
 @compiled

@@ -43,6 +43,14 @@ def test_pagerank_beside_a_hub_too_large_to_push(build):
     assert cosine(found, exact_pagerank(public, "7")) >= 0.999
 
 
+def test_pagerank_credits_hubs_with_what_the_push_left_and_only_from_their_component(build):
+    public = nx.relabel_nodes(nx.barabasi_albert_graph(400, 10, 15), str)
+    public.add_edges_from(("centre", f"leaf {leaf}") for leaf in range(200))
+    index = build(public, "ppr", ppr_size=5)
+    assert cosine(dict(index.view("399").ppr(1000)), exact_pagerank(public, "399")) >= 0.995
+    assert not any(name.isdigit() for name, _ in index.view("centre").ppr(1000))
+
+
 def test_pagerank_with_a_large_private_star(build):
     public = random_graph(600, 900, 11)
     private = [("0", str(n)) for n in range(1, 500)]
