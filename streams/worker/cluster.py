@@ -20,7 +20,7 @@ from aiokafka.protocol.metadata import MetadataRequest
 
 from hushgraph.core.errors import HushgraphError
 from hushgraph.streams.connection import Connection
-from hushgraph.streams.records import Record
+from hushgraph.streams.record_columns import Record
 from hushgraph.streams.worker.logs import describe
 
 __all__ = [

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hushgraph.core.errors import InputError
 from hushgraph.core.releases.decoding import label_of
 from hushgraph.streams.config import GraphConfig
-from hushgraph.streams.records import Record
+from hushgraph.streams.record_columns import Record
 from hushgraph.streams.worker.cluster import Cluster
 from hushgraph.streams.worker.state import (
     CLAIM_KEY,

@@ -11,7 +11,8 @@ import numpy as np
 
 from hushgraph.core.arrays import Floats
 from hushgraph.streams.config import GraphConfig
-from hushgraph.streams.records import Decoded, Record, Rejection, decode_records
+from hushgraph.streams.record_columns import Record, Rejection
+from hushgraph.streams.records import Decoded, decode_records
 from hushgraph.streams.worker.ledger import Outgoing
 from hushgraph.streams.worker.recovery import witness_of
 from hushgraph.streams.worker.state import Bookmark, Verdict, Witness

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from hushgraph.core.errors import InputError
 from hushgraph.core.privacy.randomness import Randomness
 from hushgraph.core.window.curator import Curator
 from hushgraph.streams.config import GraphConfig, WorkerConfig
@@ -97,22 +96,21 @@ class Session:
         return await in_thread(self._restore, ledger, blobs)
 
     async def _first_head(self, cluster: Cluster, output_end: int) -> Head:
-        graph = self._graph
+        graph, start, end = self._graph, first_start(self._graph), self._graph.settings.end
+        if start is not None and end is not None and end <= start:
+            raise RefusalError("`end` has passed, and without `start` hops begin now. Set `start`")
         partitions = await cluster.partitions(graph.input)
         return Head(
             settings=graph.fingerprint(),
-            start=first_start(graph),
+            start=start,
             bookmark=bookmark_at(await cluster.beginnings(graph.input, partitions)),
             output_offset=output_end,
         )
 
     def _restore(self, ledger: Ledger, blobs: dict[str, list[bytes]]) -> tuple[Intake, Sealer]:
         head, settings = ledger.head, self._graph.settings
-        try:
-            if head.start is not None:
-                settings = settings.starting_at(head.start)
-        except InputError as error:
-            raise RefusalError(f"the graph's time hops cannot begin: {error}") from None
+        if head.start is not None:
+            settings = settings.starting_at(head.start)
         curator = Curator(
             settings,
             randomness=self._probes.randomness,

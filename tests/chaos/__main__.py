@@ -15,6 +15,7 @@ FREEZES = ["seal:begun", "seal:written", "stage:written", "publish:begun", "publ
 ON_ONE_BROKER = {
     trials.kill_at_random: {"kills": 100},
     trials.kill_at_each_step: {"every_graph": True},
+    trials.kill_in_time_windows: {"kills": 20},
     trials.doubtful_commit: {},
     trials.freeze: {"steps": FREEZES},
     trials.many_workers: {"graphs": 20},

@@ -1,12 +1,13 @@
 """Faults that the worker must survive. Each trial asserts its promise and returns its figures."""
 
 import time
+from collections import defaultdict
 from itertools import cycle
 
 import numpy as np
 
 from hushgraph.streams.broker.local import LocalBroker
-from tests.chaos.audit import HOP, Audit, wait_for_one_owner_each
+from tests.chaos.audit import GAUSSIAN, HOP, Audit, hops_of, wait_for_one_owner_each
 from tests.streams.cluster import Cluster, console_consume, console_produce
 from tests.streams.worker.rig import (
     EXACT,
@@ -24,6 +25,12 @@ STEPS = [
     for transaction in ("dead-letters", "seal", "stage", "publish")
     for moment in ("begun", "sent", "written", "committed")
 ]
+EAGER_COMPACTION = {
+    "cleanup_policy": "compact",
+    "segment_ms": 100,
+    "min_cleanable_dirty_ratio": 0,
+    "delete_retention_ms": 0,
+}
 
 
 def kill_at_each_step(rig, *, every_graph):
@@ -57,6 +64,33 @@ def kill_at_random(rig, *, kills):
         busy += bool(worker.logged("published"))
     audit.start_rival()
     return f"{kills} kills, {busy} of a worker that was publishing; {audit.check()}"
+
+
+def kill_in_time_windows(rig, *, kills):
+    """SIGKILL while events come, out of order, for several open hops."""
+    topic, rng, start = f"{rig.name}.edges", np.random.default_rng(0), int(time.time())
+    options = EXACT | {"window": "3s", "hop": "1s", "grace": "1s", "start": start, "input": topic}
+    graphs = {f"{rig.name}-laplace": options, f"{rig.name}-gaussian": options | GAUSSIAN}
+    truth = defaultdict(list)
+    rig.create(topic, 3)
+    for life in range(kills + 1):
+        rig.configure(graphs, group=f"{rig.name}-{life}")
+        worker = rig.start().wait_until_ready()
+        deadline = time.monotonic() + rng.uniform(0.5, 2)
+        while life < kills and time.monotonic() < deadline:
+            pairs, times = random_pairs(rng, 20), time.time() + rng.uniform(1, 3, 20)
+            rig.send(topic, [packed(pairs, t=times.tolist())], partitions=[int(rng.integers(3))])
+            assert time.time() < times.min() + 1, "this machine sent an event too late to judge"
+            for pair, second in zip(pairs, times.astype(int), strict=True):
+                truth[second - start].append(pair)
+            time.sleep(0.02)
+        if life < kills:
+            worker.kill()
+    for graph in graphs:
+        hops = hops_of(rig.tap(f"{graph}.windows").releases(max(truth) + 1))
+        assert all((hop == counts(truth.get(number, []))).all() for number, hop in enumerate(hops))
+    events = sum(map(len, truth.values()))
+    return f"{kills} kills; each of {events} events once, in its own of {len(hops)} hops"
 
 
 def doubtful_commit(rig):
@@ -93,15 +127,22 @@ def freeze(rig, *, steps):
 
 
 def broker_outage(folder, *, seconds):
-    """The only broker is killed while hops are in flight."""
-    with (
-        LocalBroker(folder / "outage", fallback=False) as broker,
-        Rig(broker.bootstrap, folder) as rig,
-    ):
+    """The only broker is killed while hops are in flight. It compacts the state all the while."""
+    eager = {"log.cleaner.backoff.ms": 100}
+    broker = LocalBroker(folder / "outage", fallback=False, properties=eager)
+    with broker, Rig(broker.bootstrap, folder) as rig:
         audit = Audit(rig)
+        for graph in audit.graphs:
+            rig.create(f"{graph}.state", **EAGER_COMPACTION)
         worker = rig.start().wait_until_ready()
-        audit.send(2 * HOP + 13)
-        audit.catch_up()
+
+        def compacted():
+            audit.send(HOP + 13)
+            audit.catch_up()
+            records = rig.tap(f"{graph}.state").wait_for_records(1)
+            return b"segment/0+1#0" not in [record.key() for record in records]
+
+        wait_for(compacted, "compaction")
         audit.send(20 * HOP)
         broker.kill()
         back_at = time.monotonic() + seconds

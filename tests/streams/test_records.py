@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hushgraph.core.vertices import VertexSet
-from hushgraph.streams.records import MAX_RECORD_BYTES, decode_records
+from hushgraph.streams.record_columns import MAX_RECORD_BYTES
+from hushgraph.streams.records import decode_records
 
 VERTICES = VertexSet(["7", "007", "é", "True", "None", "7.0", ""])
 GOOD = b'{"u": 7, "v": "007"}'
@@ -91,6 +92,14 @@ def test_times_are_numbers_or_iso_and_default_to_the_timestamp():
     assert decoded.events.t.tolist() == [5, 1.5, 60, 5]
     assert [(bad.place, "future" in bad.reason) for bad in decoded.rejections] == [(3, True)]
     assert "no time" in decode(GOOD, timestamp=-1, cutoff=100).rejections[0].reason
+
+
+def test_a_long_fetch_keeps_each_record_with_its_own_cutoff():
+    values = [b'{"u": 7, "v": 7, "t": %d, "pad": "%s"}' % (t, b"x" * 500) for t in range(1000)]
+    records = [SimpleNamespace(offset=t, value=value) for t, value in enumerate(values)]
+    decoded = decode_records(records, VERTICES, cutoffs=np.arange(1000.0) + np.arange(1000) % 2)
+    assert decoded.offsets.tolist() == decoded.events.t.tolist() == list(range(1, 1000, 2))
+    assert len(decoded.rejections) == 500
 
 
 anything = st.recursive(

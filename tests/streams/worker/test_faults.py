@@ -20,6 +20,10 @@ def test_kills_at_random_moments(rig):
     trials.kill_at_random(rig, kills=3)
 
 
+def test_kills_in_time_windows(rig):
+    trials.kill_in_time_windows(rig, kills=2)
+
+
 def test_a_commit_whose_outcome_is_unknown(rig):
     trials.doubtful_commit(rig)
 

@@ -69,3 +69,8 @@ def test_a_hop_waits_for_a_transaction_that_is_open_at_its_deadline(rig, apache_
     producer.abort_transaction(60)
     [release] = rig.tap(f"{graph}.windows").releases(1)
     assert (released_counts(release) == counts([(0, 2)])).all()
+
+
+def test_an_end_that_has_passed_needs_a_start(rig):
+    rig.configure({rig.name: EXACT | {"window": "1m", "hop": "1m", "end": "2020-01-01"}})
+    assert "Set `start`" in rig.start().wait_for_phase(rig.name, "stopped")
