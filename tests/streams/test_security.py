@@ -2,16 +2,20 @@ import json
 import logging
 import re
 import signal
+import sys
 from pathlib import Path
 
 import pytest
 
 from hushgraph.core.errors import HushgraphError
+from hushgraph.streams.broker.tether import TetheredProcess
 from hushgraph.streams.client import consume
 from hushgraph.streams.connection import Connection
 from hushgraph.streams.producer import produce
-from tests.streams.records import create_topic, parts_of, read_records, write_records
+from tests.streams.records import create_topic, parts_of, read_records, wait_for, write_records
 from tests.streams.secured import KEY_PASSWORD, SecuredBroker
+
+pytestmark = pytest.mark.xdist_group("secured")  # one secured broker, not one for each process
 
 MANUAL = Path(__file__).parents[2] / "docs" / "security.md"
 
@@ -53,12 +57,12 @@ def as_flags(settings):
     return [f"--{key.replace('_', '-')}={value}" for key, value in settings.items()]
 
 
-def write_config(folder, settings, graph):
+def write_config(folder, settings, *graphs):
     kafka = "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items())
     path = folder / "worker.toml"
+    tables = [f"[graphs.{g}]\nvertices = 3\nwindow = 2\nhop = 2\nepsilon = 1.0\n" for g in graphs]
     path.write_text(
-        f'[kafka]\ngroup = "{graph}-group"\n{kafka}[http]\nport = 0\n'
-        f"[graphs.{graph}]\nvertices = 3\nwindow = 2\nhop = 2\nepsilon = 1.0\n"
+        f'[kafka]\ngroup = "{graphs[0]}-group"\n{kafka}[http]\nport = 0\n{"".join(tables)}'
     )
     return path
 
@@ -149,22 +153,57 @@ def test_a_worker_runs_over_mutual_tls(spawn, secured, logins, topic, events, tm
     assert "Sesame" not in stop(worker)
 
 
-def test_the_documented_acls_are_enough(spawn, secured, topic, events, tmp_path):
-    create_graph_topics(secured.bootstrap, topic)
-    secured.grant(documented_rights(topic))
-    producer, consumer = (Connection(**secured.login(user)) for user in ("producer", "consumer"))
-    # The second worker has to recover, which reads the state and the output.
-    for sequence, mechanism in enumerate(["SCRAM-SHA-512", "PLAIN"]):
-        worker = spawn("serve", write_config(tmp_path, secured.login("worker", mechanism), topic))
-        produce(producer, f"{topic}.edges", events)
-        found = consume(consumer, f"{topic}.windows", count=sequence + 1, timeout_seconds=90)
-        sequences = [release.sequence for release in found]
-        log = stop(worker)
-        assert sequences == list(range(sequence + 1)), log
-        assert "Sesame" not in log
-        assert "uthoriz" not in log
-    assert len(read_records(secured.bootstrap, f"{topic}.dead-letters")) == 2
+def prepare_graph(secured, graph, withheld=None):
+    """Create a graph's topics and grant the documented rights, one of them cut to Describe."""
+    create_graph_topics(secured.bootstrap, graph)
+    rights = documented_rights(graph)
+    if withheld is not None:
+        rights[withheld] = (*rights[withheld][:3], "Describe")
+    secured.grant(rights)
 
+
+def test_the_documented_acls_are_enough_and_each_is_needed(secured, events, tmp_path):
+    lacking = {
+        f"lacks{index}x": index
+        for index, (role, kind, *_) in enumerate(documented_rights(""))
+        if role == "worker" and kind != "group"
+    }
+    assert len(lacking) == 8
+    prepare_graph(secured, "complete")
+    for graph, index in lacking.items():
+        prepare_graph(secured, graph, index)
+        produce(secured.bootstrap, f"{graph}.edges", events)
+    producer, consumer = (Connection(**secured.login(user)) for user in ("producer", "consumer"))
+    log = tmp_path / "worker.log"
+
+    def refused():
+        lines = [line for line in log.read_text().splitlines() if "AuthorizationFailed" in line]
+        return {graph for graph in ["complete.", *lacking] if any(graph in line for line in lines)}
+
+    def all_have_acted():
+        return all(
+            read_records(secured.bootstrap, f"{g}.windows") for g in lacking.keys() - refused()
+        )
+
+    # The second worker has to recover, and only that reads the state and the output.
+    for count, mechanism in enumerate(["SCRAM-SHA-512", "PLAIN"], 1):
+        config = write_config(tmp_path, secured.login("worker", mechanism), "complete", *lacking)
+        worker = TetheredProcess([sys.executable, "-m", "hushgraph.cli", "serve", str(config)], log)
+        try:
+            produce(producer, "complete.edges", events)
+            found = consume(consumer, "complete.windows", count=count, timeout_seconds=90)
+            assert [release.sequence for release in found] == list(range(count)), log.read_text()
+            wait_for(all_have_acted if count == 1 else lambda: refused() >= set(lacking))
+        finally:
+            worker.stop()
+    assert refused() == set(lacking)
+    assert "Sesame" not in log.read_text()
+    assert len(read_records(secured.bootstrap, "complete.dead-letters")) == 2
+
+
+def test_clients_can_do_no_more_than_their_role(secured, topic, events):
+    prepare_graph(secured, topic)
+    producer, consumer = (Connection(**secured.login(user)) for user in ("producer", "consumer"))
     for secret in ("edges", "state", "dead-letters"):
         with pytest.raises(HushgraphError, match=f"not authorized to describe .*{secret}"):
             next(consume(consumer, f"{topic}.{secret}"))
