@@ -112,11 +112,14 @@ def _push_each(
         reached = touched[: _push(outgoing, thresholds, source, visits, waiting, touched, queue)]
         totals = np.empty(len(reached))
         for slot, vertex in enumerate(reached):
-            totals[slot] = visits[vertex] + waiting[vertex] * returns[vertex]
+            counted = visits[vertex] + waiting[vertex]
+            returning = waiting[vertex] * (returns[vertex] - 1)
+            if vertex == source:  # A hub's leaves may all be left unpushed.
+                returning = max(returning, returns[source] - counted)
+            totals[slot] = counted + returning
+            # Each return also accounts for the visits to a neighbour on the way.
+            placed[source - first] += totals[slot] + returning / _GO_ON
             visits[vertex] = waiting[vertex] = 0.0
-        totals[0] = max(totals[0], returns[source])  # A hub's leaves may all be left unpushed.
-        for total in totals:
-            placed[source - first] += total
         amount = _move_largest_first(totals, reached, size)
         for slot in range(amount):
             members[end + slot], kept[end + slot] = reached[slot], totals[slot]
