@@ -88,7 +88,8 @@ def _describe(settings: WindowSettings, plan: Plan) -> Iterator[tuple[str, str]]
     else:
         fate = "it drowns, leaving little but the degrees" if plan.drowned else "it stands out"
         yield "A typical edge", f"weighs {_short(plan.typical_weight)} {partners}: {fate}"
-    yield "A release", f"has at most {plan.max_edges:,} edges"
+    if settings.estimator == "fit":
+        yield "A release", f"has at most {plan.max_edges:,} edges"
     extra = ", and 100 bytes for each pair active in a hop" if plan.engine == "sparse" else ""
     yield "Memory", f"about {format_bytes(plan.memory_bytes)}{extra}"
     yield (

@@ -32,7 +32,9 @@ def write_sample_files(folder):
     (folder / "graph.csv").write_text("u,v,w\n" + "".join(rows))
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
+)
 def test_examples_run(page, tmp_path):
     write_sample_files(tmp_path)
     steps = ["import subprocess as _shell"]

@@ -34,9 +34,13 @@ class Grid:
     blind: bool = False
 
     @classmethod
-    def protecting(cls, weight: float, epsilon: float, *, finest: float | None = None) -> Grid:
-        """A grid with about a thousand steps in `weight`, or in `finest` if that is smaller."""
-        steps = min(math.ceil(_STEPS * weight / min(weight, finest or weight)), _MOST_STEPS)
+    def protecting(cls, weight: float, epsilon: float, *, finest: float = 1.0) -> Grid:
+        """A grid with a thousand steps in the least of `weight`, `finest` and 1.
+
+        Rounding errs the same way for all events of one weight, and so adds up. On this grid
+        whole weights, and those of up to three decimals, are not rounded at all.
+        """
+        steps = min(math.ceil(_STEPS * weight / min(weight, finest, 1.0)), _MOST_STEPS)
         if epsilon >= _SMALLEST_EPSILON:
             return cls(weight, steps, epsilon)
         stretch = min(_SMALLEST_EPSILON / epsilon, _MOST_STRETCH)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -37,48 +38,54 @@ class WindowEngine:
         self._publisher = Publisher(settings)
         self._open: dict[int, ExactHop] = {}
         self._event_count = 0
-        self._finished = False
+        self._stopped: str | None = None
 
     def push(self, events: Events) -> list[Release]:
         """Take events, and return a release for each count hop that they fill.
 
         If any event is bad, this raises `InputError` and takes none of them.
         """
-        self._require_unfinished()
-        check_events(events, len(self.settings.vertices))
-        if self.settings.timed:
-            self._place_by_time(events)
-            return []
-        return list(self._fill_in_order(events))
+        check_events(events, len(self.settings.vertices), timed=self.settings.timed)
+        with self._working():
+            if self.settings.timed:
+                self._place_by_time(events)
+                return []
+            return list(self._fill_in_order(events))
 
     def advance_to(self, unix_seconds: float) -> list[Release]:
         """Release every time hop that has ended by then. Take the time from a clock, not data."""
-        self._require_unfinished()
         if not self.settings.timed:
             raise InputError("advance_to is for time windows; count hops close as they fill")
         if not np.isfinite(unix_seconds):
             raise InputError("advance_to needs a finite time")
-        releases = []
-        while self._in_range() and self.settings.hop_end(self._curator.next_hop) <= unix_seconds:
-            releases.append(self._close_hop())
-        return releases
+        with self._working():
+            return list(self._close_until(unix_seconds))
 
     def finish(self) -> list[Release]:
         """Release the last, partial count hop, or every time hop up to `end`."""
-        self._require_unfinished()
-        releases = []
-        if self.settings.timed:
-            if self.settings.end is None:
-                raise InputError("finishing a time window needs `end`; or use advance_to")
-            releases = self.advance_to(self.settings.end + self.settings.hop_size)
-        elif self._event_count % self.settings.hop_size:
+        if self.settings.timed and self.settings.end is None:
+            raise InputError("finishing a time window needs `end`; or use advance_to")
+        with self._working(then="has finished"):
+            if self.settings.timed:
+                return list(self._close_until(np.inf))
+            if self._event_count % self.settings.hop_size == 0:
+                return []
             last = self._close_hop()
             assert last.window is not None
-            releases = [
-                replace(last, window=Window("events", last.window.start, self._event_count))
-            ]
-        self._finished = True
-        return releases
+            return [replace(last, window=Window("events", last.window.start, self._event_count))]
+
+    @contextmanager
+    def _working(self, then: str | None = None) -> Iterator[None]:
+        """A call that fails half-way stops the engine: a retry would count its events twice."""
+        if self._stopped:
+            raise HushgraphError(f"this engine {self._stopped}; a new one spends a new budget")
+        self._stopped = "was interrupted in a call"
+        yield
+        self._stopped = then
+
+    def _close_until(self, unix_seconds: float) -> Iterator[Release]:
+        while self._in_range() and self.settings.hop_end(self._curator.next_hop) <= unix_seconds:
+            yield self._close_hop()
 
     def _fill_in_order(self, events: Events) -> Iterator[Release]:
         while len(events):
@@ -91,8 +98,7 @@ class WindowEngine:
 
     def _place_by_time(self, events: Events) -> None:
         settings, times = self.settings, events.t
-        if times is None or len(times) != len(events) or not np.isfinite(times).all():
-            raise InputError("a time window needs a finite time for each event")
+        assert times is not None
         hops = settings.hop_numbers(times)
         wanted = np.flatnonzero(settings.covers(times) & (hops >= self._curator.next_hop))
         self.dropped += len(events) - len(wanted)
@@ -113,7 +119,3 @@ class WindowEngine:
     def _close_hop(self) -> Release:
         hop = self._open.pop(self._curator.next_hop, None) or self._curator.open_hop()
         return self._publisher.advance(self._curator.measure(hop))
-
-    def _require_unfinished(self) -> None:
-        if self._finished:
-            raise HushgraphError("this engine has finished; a new one spends a new budget")

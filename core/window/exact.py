@@ -76,10 +76,14 @@ class ExactHop:
         self._pairs, self._steps, self._backlog = [pairs], [totals], 0
 
 
-def check_events(events: Events, vertex_count: int) -> None:
+def check_events(events: Events, vertex_count: int, *, timed: bool = False) -> None:
     """Refuse events that the privacy proofs do not cover."""
     if not len(events.u) == len(events.v) == len(events.w):
         raise InputError("the columns u, v and w must have the same length")
+    if timed and (
+        events.t is None or len(events.t) != len(events) or not np.isfinite(events.t).all()
+    ):
+        raise InputError("a time window needs a finite time for each event")
     if not len(events):
         return
     for ends in events.u, events.v:

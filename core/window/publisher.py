@@ -24,6 +24,8 @@ __all__ = ["Publisher"]
 
 _WINDOW_MISS_CHANCE = 0.03
 _OLDEST_MISS_CHANCE = 0.01
+# Half a step on an event of 500 steps or more, twice over: a norm is at most two degrees.
+_ROUNDING_SHARE = 0.002
 
 
 class Publisher:
@@ -107,8 +109,7 @@ class Publisher:
             # The part still inside is anywhere between none of the segment and all of it.
             oldest = weighted_sum(self._list.segments[:1], [1.0])
             bound += max(share, 1 - share) * self._estimator.size(oldest, _OLDEST_MISS_CHANCE)
-        rounding = 2 * max(float(sums.degrees.max()), 0) / self._settings.grid.steps
-        return bound + rounding
+        return bound + _ROUNDING_SHARE * max(float(sums.degrees.max()), 0)
 
 
 def _in_whole_steps(graph: Graph) -> Graph:

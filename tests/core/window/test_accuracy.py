@@ -32,6 +32,16 @@ def test_the_error_bound_holds(size, hops_per_window, options):
     assert np.mean([true_error(events, r) <= r.error_bound for r in releases]) >= 0.95
 
 
+@pytest.mark.parametrize(
+    ("options", "weight"), [({"max_weight": 80}, 1), ({"pair_cap": 1000}, 2 / 3), ({}, 0.5004)]
+)
+def test_the_error_bound_covers_rounding(options, weight):
+    events = random_events(10, 5000)
+    events = Events(events.u, events.v, events.w * weight)
+    [release] = run(events, vertices=10, window=5000, hop=5000, epsilon=NO_NOISE, **options)
+    assert true_error(events, release) <= release.error_bound
+
+
 @pytest.mark.parametrize("options", KINDS)
 def test_heavy_structure_survives(options):
     events = random_events(24, 40_000)

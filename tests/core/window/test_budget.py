@@ -125,6 +125,6 @@ def test_a_static_graph_gets_noise_for_its_protected_weight(engine, monkeypatch)
     for seed in range(20):
         rng = np.random.default_rng(seed)
         measure_graph(graph, epsilon=0.5, max_weight=3, engine=engine, randomness=rng)
-    pair_scale = np.mean([np.abs(hop.totals / 1000 - 1000) for hop in measured])
-    degree_scale = np.mean([np.abs(hop.degrees / 1000 - 1000 * (size - 1)) for hop in measured])
+    pair_scale = np.mean([np.abs(hop.totals / 3000 - 1000) for hop in measured])
+    degree_scale = np.mean([np.abs(hop.degrees / 3000 - 1000 * (size - 1)) for hop in measured])
     assert 1 / pair_scale + 2 / degree_scale == pytest.approx(0.5, rel=0.03)

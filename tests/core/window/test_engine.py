@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from itertools import pairwise
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from hushgraph.core.errors import HushgraphError, InputError
 from hushgraph.core.events import Events
 from hushgraph.core.window.engine import WindowEngine
+from hushgraph.core.window.publisher import Publisher
 from hushgraph.core.window.settings import WindowSettings
 from tests.core.window.streams import NO_NOISE, events_of, random_events, run
 
@@ -113,6 +115,16 @@ def test_a_finished_engine_takes_no_more():
     engine = WindowEngine(WindowSettings(vertices=3, window=2, hop=2, epsilon=1))
     assert engine.finish() == []
     with pytest.raises(HushgraphError, match="finished"):
+        engine.push(events_of((0, 1, 1)))
+
+
+def test_a_call_that_failed_half_way_cannot_be_retried(monkeypatch):
+    engine = WindowEngine(WindowSettings(vertices=3, window=1, hop=1, epsilon=1))
+    with monkeypatch.context() as patch:
+        patch.setattr(Publisher, "advance", Mock(side_effect=MemoryError))
+        with pytest.raises(MemoryError):
+            engine.push(events_of((0, 1, 1)))
+    with pytest.raises(HushgraphError, match="interrupted"):
         engine.push(events_of((0, 1, 1)))
 
 
