@@ -10,6 +10,7 @@ import argparse
 import os
 import stat
 import sys
+from collections import Counter
 from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import BinaryIO
 
@@ -126,7 +127,8 @@ def _query(arguments: argparse.Namespace) -> None:
 
     _refuse_to_replace(arguments.output, arguments.index, arguments.queries)
     index = PublicIndex(arguments.index, verify=not arguments.no_verify)
-    refused: list[int] = []
+    flagged: Counter[str] = Counter()
+    first: dict[str, int] = {}
     with _open_queries(arguments.queries) as lines, open_output(arguments.output) as out:
         # A program at the other end of a pipe may wait for each answer before it asks again.
         conversation = not stat.S_ISREG(os.fstat(lines.fileno()).st_mode)
@@ -134,14 +136,16 @@ def _query(arguments: argparse.Namespace) -> None:
             if line.isspace():
                 continue
             answer = index.answer(line)
-            if "error" in answer:
+            if "error" in answer or "warning" in answer:
+                flag = "an error" if "error" in answer else "a warning"
                 answer["line"] = number
-                refused.append(number)
+                flagged[flag] += 1
+                first.setdefault(flag, number)
             out.write(msgspec.json.format(msgspec.json.encode(answer), indent=0) + b"\n")
             if conversation:
                 out.flush()
-    if refused:
-        notice(f"{len(refused):,} of the queries got an error, the first on line {refused[0]}")
+    for flag, count in flagged.items():
+        notice(f"{count:,} of the queries got {flag}, the first on line {first[flag]}")
 
 
 def _open_queries(path: str) -> AbstractContextManager[BinaryIO]:

@@ -98,7 +98,7 @@ class PublicIndex:
         return UserView(self._tables, user, private)
 
     def answer(self, query: Mapping[str, Any] | str | bytes) -> dict[str, Any]:
-        """What `pp query` prints for one line. A bad query is answered with an `error`."""
+        """The answer to one line of `pp query`. A bad query is answered with an `error`."""
         return answer_query(self._tables, query)
 
     def __repr__(self) -> str:

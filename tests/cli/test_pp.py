@@ -53,12 +53,23 @@ def test_a_bad_line_gets_its_own_error_and_the_rest_are_answered(cli):
     assert "6 of the queries got an error, the first on line 2" in outcome.err
 
 
+def test_hitting_the_radius_limit_is_said_in_the_answer_and_once_more(cli):
+    Path("path.csv").write_text("u,v\na,b\nb,c\nc,d\n")
+    Path("queries.jsonl").write_text(REACH + '{"query": "ball", "user": "a", "radius": 3}')
+    cli("pp", "build", "path.csv", "--max-radius", 2, "-o", "index")
+    outcome = cli("pp", "query", "index", "queries.jsonl")
+    whole, limited = answers(outcome)
+    assert (whole, limited["value"]) == ({"value": 4}, 3)
+    assert "radius limit" in limited["warning"]
+    assert "1 of the queries got a warning, the first on line 2" in outcome.err
+
+
 def test_signs_need_the_option(cli):
     Path("signed.csv").write_text("u,v,w\na,b,1\nb,c,-1\n")
     Path("queries.jsonl").write_text('{"query": "cluster", "user": "b"}\n' + REACH)
     refused = cli("pp", "build", "signed.csv", "-o", "index")
     assert refused.code == 2
-    assert "negative" in refused.err
+    assert "signed.csv, line 3: the weight -1 is negative; build with --signed" in refused.err
     cli("pp", "build", "signed.csv", "--signed", "-o", "index")
     assert answers(cli("pp", "query", "index", "queries.jsonl")) == [
         {"value": ["a", "b"]},

@@ -44,7 +44,6 @@ def write_index(
     parts = parts_for(only)
     with open_output(path) as out, Workers(progress) as workers:
         if isinstance(source, str | os.PathLike):
-            label = os.fspath(source)
             names, edges = edges_of_file(
                 source,
                 directed=directed,
@@ -56,10 +55,7 @@ def write_index(
         elif sequence is not None or reader_options:
             raise InputError("sequence and the reader's options are for a graph in a file")
         else:
-            label = "the public graph"
             names, edges = edges_of_object(source, directed=directed, signed=signed)
-        if not names:
-            raise InputError(f"{label} has no vertices to index")
         workers.report("listing neighbours")
         graph = PublicGraph.from_edges(names, edges, directed, _generator("order"))
         del names, edges

@@ -24,6 +24,8 @@ from hushgraph.core.vertices import VertexSet
 
 __all__ = ["edges_of_file", "edges_of_object"]
 
+_SIGNED_HINT = "build with --signed to allow that"
+
 
 def edges_of_file(
     path: str | os.PathLike[str],
@@ -37,7 +39,14 @@ def edges_of_file(
     with EdgeFile(path, progress=progress, **options) as file:
         if (release := release_in(file, sequence)) is not None:
             return edges_of_object(release, directed=directed, signed=signed)
-        vertices, edges = file.table(signed=signed)
+        try:
+            vertices, edges = file.table(signed=signed)
+        except InputError as error:
+            if str(error).endswith("is negative"):
+                raise InputError(f"{error}; {_SIGNED_HINT}") from None
+            raise
+        if not vertices:
+            raise file.source.error("it has no vertices to index")
     return vertices.names, edges
 
 
@@ -54,10 +63,12 @@ def edges_of_object(
         names, edges = plain.names, Events(plain.u, plain.v, plain.w)
         if directed:
             edges = Events.concatenate([edges, Events(plain.v, plain.u, plain.w)])
+    if not names:
+        raise InputError("the public graph has no vertices to index")
     if not np.isfinite(edges.w).all():
         raise InputError("a weight is not finite")
     if not signed and (edges.w < 0).any():
-        raise InputError("the public graph has a negative weight; build with --signed to allow it")
+        raise InputError(f"the public graph has a negative weight; {_SIGNED_HINT}")
     return names, edges
 
 
