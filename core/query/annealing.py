@@ -1,57 +1,70 @@
-"""Simulated annealing for a large cut."""
+"""Simulated annealing over cuts."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
 
 import numba
 import numpy as np
 
-from hushgraph.core.arrays import Bools, Floats, Ints, Progress
+from hushgraph.core.arrays import Bools, Floats, Ints
 from hushgraph.core.query.subject import Subject
 
-__all__ = ["anneal", "climb"]
+__all__ = ["Annealer"]
 
-_RESTARTS = 8
-_VISITS = 4e8  # of vertices and edges, over all restarts
-_STAGES = 20
+_STAGE_SWEEPS = 50
 _QUENCH = np.zeros(200)
 
 
-def anneal(subject: Subject, progress: Progress | None = None) -> Bools:
-    """The best cut of several runs. The work is fixed by the graph's size, not by a clock."""
-    n, weights = subject.size, subject.graph.w
-    affordable = int(_VISITS / (n + len(weights) / 8 + 1))
-    sweeps = int(np.clip(affordable // _RESTARTS, 200, min(10_000, max(200, 20 * n))))
-    restarts = int(np.clip(affordable // sweeps, 1, _RESTARTS))
-    stages = np.array_split(_temperatures(subject, sweeps), _STAGES)
-    rng = np.random.default_rng(0)
-    sides = []
-    for restart in range(restarts):
-        spins = rng.choice([-1.0, 1.0], n)
-        for number, stage in enumerate(stages):
-            _sweep(*subject.rows, subject.overlay, spins, stage, int(rng.integers(2**31)))
-            if progress:
-                progress("annealing", restart * _STAGES + number + 1, restarts * _STAGES)
-        sides.append(climb(subject, spins > 0))
-    return max(sides, key=lambda side: subject.weight_between(side, ~side))
+class Annealer:
+    """Maximises `sign` times a cut's weight. Its work is counted in sweeps, never by a clock."""
 
+    def __init__(self, subject: Subject, sign: float) -> None:
+        self._subject = subject
+        starts, neighbours, weights = subject.rows
+        self._rows = starts, neighbours, sign * weights
+        sizes = np.arange(subject.size + 1.0)
+        self._by_size = -sign * subject.overlay * sizes * sizes[::-1]
+        self._rng = np.random.default_rng(0)
 
-def climb(subject: Subject, side: Bools) -> Bools:
-    """Move single vertices across while that adds weight to the cut."""
-    spins = np.where(side, 1.0, -1.0)
-    _sweep(*subject.rows, subject.overlay, spins, _QUENCH, 0)
-    return spins > 0
+    @cached_property
+    def pulls(self) -> tuple[float, float]:
+        """What a light and a heavy vertex typically gain or lose by crossing a random cut."""
+        subject, graph, n = self._subject, self._subject.graph, self._subject.size
+        squares = np.square(graph.w - subject.overlay)
+        absent = (n - 1 - np.diff(subject.adjacency.indptr)) * subject.overlay**2
+        pull = np.sqrt(np.bincount(graph.u, squares, n) + np.bincount(graph.v, squares, n) + absent)
+        light, heavy = np.quantile(pull[pull > 0], [0.1, 0.9]) if pull.any() else (1, 1)
+        return float(light), float(heavy)
 
+    def affordable_sweeps(self, visits: float) -> int:
+        """How many sweeps cost about as much as visiting that many vertices."""
+        return int(visits / (self._subject.size + self._subject.graph.edge_count / 8))
 
-def _temperatures(subject: Subject, sweeps: int) -> Floats:
-    """From where the heavier vertices freeze to where the lighter ones do."""
-    graph, n = subject.graph, subject.size
-    squares = np.square(graph.w - subject.overlay)
-    absent = (n - 1 - np.diff(subject.adjacency.indptr)) * subject.overlay**2
-    pull = np.sqrt(np.bincount(graph.u, squares, n) + np.bincount(graph.v, squares, n) + absent)
-    if not pull.any():
-        return np.zeros(sweeps)
-    light, heavy = np.quantile(pull[pull > 0], [0.1, 0.9])
-    return np.geomspace(0.4 * heavy, 0.04 * light, sweeps)
+    def random_side(self) -> Bools:
+        return self._rng.random(self._subject.size) < 0.5
+
+    def cool(
+        self, side: Bools, sweeps: int, *, heat: float = 0.4, bonus: Floats | float = 0.0
+    ) -> Iterator[Bools]:
+        """The side after each stage of cooling; the last is one that no single move improves.
+
+        It starts at `heat` times a heavy vertex's pull, and `bonus[s]` rewards a side of size s.
+        """
+        light, heavy = self.pulls
+        temperatures = np.geomspace(heat * heavy, 0.04 * light, sweeps)
+        stages = np.array_split(temperatures, min(20, -(-sweeps // _STAGE_SWEEPS)))
+        spins, by_size = np.where(side, 1.0, -1.0), self._by_size + bonus
+        for stage in [*stages, _QUENCH]:
+            _sweep(*self._rows, by_size, spins, stage, int(self._rng.integers(2**31)))
+            yield spins > 0
+
+    def climb(self, side: Bools) -> Bools:
+        """Move single vertices across while that gains."""
+        spins = np.where(side, 1.0, -1.0)
+        _sweep(*self._rows, self._by_size, spins, _QUENCH, 0)
+        return spins > 0
 
 
 @numba.njit(cache=True)
@@ -59,7 +72,7 @@ def _sweep(
     starts: Ints,
     neighbours: Ints,
     weights: Floats,
-    overlay: float,
+    by_size: Floats,
     spins: Floats,
     temperatures: Floats,
     seed: int,
@@ -68,22 +81,24 @@ def _sweep(
     np.random.seed(seed)
     n = len(spins)
     field = np.zeros(n)
-    balance = 0.0
+    size = 0
     for vertex in range(n):
-        balance += spins[vertex]
+        size += int(spins[vertex] > 0)
         for slot in range(starts[vertex], starts[vertex + 1]):
             field[vertex] += weights[slot] * spins[neighbours[slot]]
     for temperature in temperatures:
         moved = False
         for vertex in range(n):
             spin = spins[vertex]
-            gain = spin * (field[vertex] - overlay * (balance - spin))
+            gain = spin * field[vertex] + (by_size[size - int(spin)] - by_size[size])
+            # If every level move were taken, defects would march in step and never meet.
             if gain > 0 or (
-                gain > -12 * temperature and np.random.random() < np.exp(gain / temperature)
+                gain > -12 * temperature
+                and np.random.random() < min(0.9, np.exp(gain / temperature))
             ):
                 moved = True
                 spins[vertex] = -spin
-                balance -= 2 * spin
+                size -= int(spin)
                 for slot in range(starts[vertex], starts[vertex + 1]):
                     field[neighbours[slot]] -= 2 * spin * weights[slot]
         if temperature == 0 and not moved:

@@ -11,6 +11,7 @@ import numba
 import numpy as np
 
 from hushgraph.core.arrays import Bools, Floats, Ints
+from hushgraph.core.query.annealing import Annealer
 from hushgraph.core.query.subject import Subject
 
 __all__ = ["CutRatio"]
@@ -18,6 +19,10 @@ __all__ = ["CutRatio"]
 _IMPROVED = 8
 _PASSES = 20
 _MAX_MOVES = 20_000
+_RESTARTS = 12
+_VISITS = 5e6  # for each restart
+_LEAST_SWEEPS = 100
+_MOST_SWEEPS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +44,25 @@ class CutRatio:
     def best_of(self, scores: Iterable[Floats]) -> Bools:
         """Cut at the best threshold of each score, improve the best few, and keep the best."""
         distinct = {side.tobytes(): side for side in map(self.threshold, scores)}
-        return min(
-            map(self.improve, sorted(distinct.values(), key=self.of)[:_IMPROVED]), key=self.of
-        )
+        best = sorted(distinct.values(), key=self.of)[:_IMPROVED]
+        return self._annealed(min(map(self.improve, best), key=self.of))
+
+    def _annealed(self, best: Bools) -> Bools:
+        """Growing a side never swaps vertices. Annealing near a fixed size does, if affordable."""
+        annealer, n = Annealer(self.subject, -1), self.subject.size
+        sweeps = min(annealer.affordable_sweeps(_VISITS), _MOST_SWEEPS)
+        if sweeps < _LEAST_SWEEPS:
+            return best
+        # The divisor of expansion has a kink at one half, which would block every swap.
+        smooth = CutRatio(self.subject, per_pair=True)
+        for restart in range(_RESTARTS):
+            size = n / 2 if restart % 2 else best.sum()
+            leash = 0.15 * annealer.pulls[1] * (np.arange(n + 1) - size) ** 2
+            bonus = smooth.of(best) * smooth.divisors - leash
+            bonus[[0, n]] = -np.inf
+            *_, side = annealer.cool(best, sweeps, bonus=bonus)
+            best = min(best, self.improve(side), key=self.of)
+        return best
 
     def threshold(self, score: Floats) -> Bools:
         graph, n = self.subject.graph, self.subject.size
