@@ -126,11 +126,14 @@ def test_the_output_grows_and_survives_a_signal(spawn, three, tmp_path, number):
     assert list(tmp_path.iterdir()) == [output]
 
 
-def test_an_existing_file_is_replaced_on_ctrl_c(spawn, three, tmp_path):
+def test_an_existing_file_is_replaced_on_ctrl_c(spawn, broker, topic, three, tmp_path):
     output = tmp_path / "releases.jsonl"
     output.write_text("old\n")
-    process = spawn(*three, "-o", output)
-    wait_for(lambda: any(path.read_text().count("\n") == 3 for path in tmp_path.iterdir()))
+    # The warning about this record shows that the three before it have been written.
+    write_records(broker.bootstrap, topic, [b"marker"])
+    process = spawn(*three, "--skip-bad", "-o", output)
+    assert "skipped" in process.stderr.readline()
+    assert output.read_text() == "old\n"
     process.send_signal(signal.SIGINT)
     assert process.wait(30) == 0
     assert output.read_text().splitlines() == lines(range(3))
