@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from operator import itemgetter
 
 import msgspec
 import numpy as np
 
 from hushgraph.core.errors import InputError
+from hushgraph.core.events import Events
 from hushgraph.core.graph import Graph
 from hushgraph.core.releases.encoding import FORMAT, HEADER_FIELDS
 from hushgraph.core.releases.release import Privacy, Release, Spectrum, Window
@@ -87,25 +89,33 @@ def _join(records: Iterable[_Record]) -> Release:
     names: list[str] = []
     degrees: list[float] = []
     vertices = VertexSet(())
-    u, v, w = [np.empty(0, np.int64)], [np.empty(0, np.int64)], [np.empty(0)]
+    placed: list[Events] = []
+    # Our parts list every vertex first. Another writer's edges may have to wait for theirs.
+    waiting: list[tuple[str, str, float]] = []
     header = None
     for record in records:
         header = {name: getattr(record, name) for name in HEADER_FIELDS}
         names += record.vertices
         degrees += record.degrees or ()
-        if record.edges:
-            # Parts carry every vertex before the first edge, so the set is built once.
-            if len(vertices) != len(names):
-                vertices = VertexSet(names)
-            u.append(vertices.positions(list(map(itemgetter(0), record.edges))))
-            v.append(vertices.positions(list(map(itemgetter(1), record.edges))))
-            w.append(np.fromiter(map(itemgetter(2), record.edges), np.float64))
+        if record.edges and not waiting:
+            vertices = vertices if len(vertices) == len(names) else VertexSet(names)
+            with suppress(InputError):
+                placed.append(_place(record.edges, vertices))
+                continue
+        waiting += record.edges
     if header is None:
         raise InputError("a release needs at least one part")
-    first, second = np.concatenate(u), np.concatenate(v)
-    if (first < 0).any() or (second < 0).any():
-        raise InputError("an edge of the release names a vertex that it does not list")
+    vertices = vertices if len(vertices) == len(names) else VertexSet(names)
+    try:
+        edges = Events.concatenate([*placed, _place(waiting, vertices)])
+    except InputError:
+        raise InputError("an edge of the release names a vertex that it does not list") from None
     if degrees and len(degrees) != len(names):
         raise InputError("the release does not have one degree for each vertex")
-    network = Graph.from_pairs(tuple(names), first, second, np.concatenate(w))
+    network = Graph.from_pairs(vertices.names, edges.u, edges.v, edges.w)
     return Release(**header, network=network, degrees=np.array(degrees) if degrees else None)
+
+
+def _place(edges: list[tuple[str, str, float]], vertices: VertexSet) -> Events:
+    u, v, w = (map(itemgetter(column), edges) for column in range(3))
+    return Events.from_names(vertices, u, v, np.fromiter(w, np.float64))

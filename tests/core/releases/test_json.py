@@ -55,6 +55,15 @@ def test_parts_fit_and_join(release, limit):
     assert decode_parts(parts).to_json() == release.to_json()
 
 
+def test_edges_may_come_before_their_vertices():
+    whole = json.loads(SAMPLE)
+    parts = [
+        whole | {key: whole[key][i : i + 1] for key in ("vertices", "edges", "degrees")}
+        for i in range(4)
+    ]
+    assert json.loads(decode_parts(json.dumps(p).encode() for p in parts).to_json()) == whole
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
