@@ -36,7 +36,7 @@ def barrier_edges(
     d·n edges give ρ ≤ 2√d / (d + 1) in the paper. It takes about d·n³ operations.
     """
     coordinates = Coordinates(graph)
-    if coordinates.size >= _MOST_VERTICES:
+    if coordinates.size > _MOST_VERTICES:
         raise InputError(
             f"method barrier takes at most {_MOST_VERTICES:,} connected vertices;"
             " use method sample, which scales"

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from hushgraph.core.arrays import Floats, Progress
-from hushgraph.core.convert import as_graph
+from hushgraph.core.convert import GraphLike, as_graph
 from hushgraph.core.errors import InputError
 from hushgraph.core.graph import Graph
 from hushgraph.core.sparsify.barrier import barrier_edges
@@ -19,9 +19,6 @@ from hushgraph.core.sparsify.distortion import Distortion, DistortionMeter
 from hushgraph.core.sparsify.resistances import check_positive, edge_resistances
 from hushgraph.core.sparsify.sample import sample_by_importance
 from hushgraph.core.sparsify.strengths import connectivity_bounds
-
-if TYPE_CHECKING:
-    from hushgraph.core.convert import GraphLike
 
 __all__ = ["Sparsifier", "check_goal", "sparsify_graph"]
 

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from hushgraph.core.arrays import Floats, Progress
+from hushgraph.core.convert import GraphLike, as_graph
 from hushgraph.core.errors import HushgraphError, InputError
 from hushgraph.core.graph import Graph
 from hushgraph.core.sparsify.coordinates import Coordinates
@@ -16,11 +17,13 @@ __all__ = [
     "approximate_resistances",
     "check_positive",
     "edge_resistances",
+    "effective_resistances",
     "exact_resistances",
     "pair_resistance",
 ]
 
 _EXACT_VERTICES = 3000
+_ROUGH, _FINE = 48, 256  # projections: for the chances of sampling, and for answers
 
 
 def check_positive(graph: Graph) -> None:
@@ -47,14 +50,32 @@ def pair_resistance(graph: Graph, a: int, b: int) -> float | None:
     return float(2 * current @ potentials - (graph.w * drops) @ drops)
 
 
+def effective_resistances(
+    graph: GraphLike, *, progress: Progress | None = None
+) -> dict[tuple[str, str], float]:
+    """The resistance across each edge, by the names of its ends in the order of the vertices.
+
+    Exact up to 3,000 vertices. Above that it is approximate, in memory linear in the edges. The
+    same graph always gives the same result. This is not private.
+    """
+    whole = as_graph(graph)
+    check_positive(whole)
+    values = edge_resistances(whole, np.random.default_rng(0), progress, projections=_FINE)
+    return {edge[:2]: value for edge, value in zip(whole.edges(), values.tolist(), strict=True)}
+
+
 def edge_resistances(
-    graph: Graph, rng: np.random.Generator, progress: Progress | None = None
+    graph: Graph,
+    rng: np.random.Generator,
+    progress: Progress | None = None,
+    *,
+    projections: int = _ROUGH,
 ) -> Floats:
     """The resistance across each edge: exact up to 3,000 vertices, else approximate."""
     coordinates = Coordinates(graph)
     if coordinates.size <= _EXACT_VERTICES:
         return exact_resistances(coordinates)
-    return approximate_resistances(coordinates, rng, progress=progress)
+    return approximate_resistances(coordinates, rng, projections=projections, progress=progress)
 
 
 def exact_resistances(coordinates: Coordinates) -> Floats:
@@ -73,14 +94,15 @@ def approximate_resistances(
     coordinates: Coordinates,
     rng: np.random.Generator,
     *,
-    projections: int = 64,
+    projections: int = _ROUGH,
     progress: Progress | None = None,
 ) -> Floats:
     """The resistance across each edge, by random projection (Spielman and Srivastava).
 
     For a Laplacian L with unit diagonal, L⁻¹ = (2I − L) + (I − L) L⁻¹ (I − L). The first term is
     local and is computed exactly. Only the second, usually a small share, is projected, so the
-    relative error is that share of √(2 / projections). Each projection costs one solve.
+    relative error is that share of √(2 / projections). The edges where the share is largest, the
+    bottlenecks, are then solved for one by one. It takes two solves for each projection.
     """
     solver = LaplacianSolver(coordinates)
     per_unit = sparse.diags_array(1 / solver.units)
@@ -96,6 +118,9 @@ def approximate_resistances(
         potentials = solver.solve(rows.T @ (signs * root_weights), 1e-2)
         remainder += (rows @ (potentials - solver.matrix @ potentials)) ** 2
     estimate = coordinates.edges.forms(local) + remainder / projections
+    for edge in np.argsort(remainder / estimate)[-projections:]:
+        current = rows[[edge]].toarray()[0]
+        estimate[edge] = current @ solver.solve(current, 1e-2)
     # An edge conducts at least its own weight, and at most all the weight at either end.
     graph, degrees = coordinates.graph, coordinates.graph.degrees()
     return np.clip(estimate, 1 / np.minimum(degrees[graph.u], degrees[graph.v]), 1 / graph.w)

@@ -18,8 +18,9 @@ from hushgraph.core.errors import HushgraphError
 
 __all__ = ["nearest_in_cuts"]
 
-_TOLERANCE = 0.1
-_MOST_ROUNDS = 300
+# On dense graphs the last of the gap closes slowly, and closing it would only fit the noise.
+_AIM, _AIM_ROUNDS = 1.1, 25
+_ENOUGH, _MOST_ROUNDS = 2.0, 100
 _SEARCHES = 24
 _PULL = 3.0
 
@@ -27,8 +28,9 @@ _PULL = 3.0
 def nearest_in_cuts(
     noisy: Floats, start: Floats, rng: np.random.Generator, progress: Progress | None = None
 ) -> Floats:
-    """Weights in [0, 1] whose worst cut that the search finds is within 10% of the optimum.
+    """Weights in [0, 1] for which the worst cut found is near a proven lower bound on the optimum.
 
+    Near is within 10%, or after 25 rounds within a factor of 2.
     `noisy`, `start` and the result are symmetric matrices with a zero diagonal.
     """
     planes, weights, centre, floor, best = _Planes(noisy), start, start, 0.0, np.inf
@@ -37,10 +39,10 @@ def nearest_in_cuts(
         if progress:
             progress("cutting planes", done, None)
         worst = planes.add_worst_cuts(weights, rng)
-        if worst <= (1 + _TOLERANCE) * floor + slack:
-            return weights
         if worst < best:
             centre, best = weights, worst
+        if best <= (_AIM if done < _AIM_ROUNDS else _ENOUGH) * floor + slack:
+            return centre
         weights = planes.solve(centre, _PULL * worst / len(noisy) ** 2)
         floor = max(floor, planes.lower_bound())
     raise HushgraphError(f"the linear program was not solved in {_MOST_ROUNDS} rounds")

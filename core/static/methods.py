@@ -55,7 +55,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class PaperMethod:
-    """`most_vertices` is where a release takes about a minute, or is too large to write."""
+    """`most_vertices` keeps a release to about a minute, and to a size that can be written."""
 
     run: Callable[[Graph, Request], Estimate]
     mechanism: str
@@ -141,7 +141,7 @@ def _estimate(network: Graph, noisy: NoisyPairs, overlay: float | None = None) -
 
 PAPER_METHODS = {
     "priv-graph": PaperMethod(_priv_graph, "gaussian", 5000),
-    "priv-sparsify": PaperMethod(_priv_sparsify, "gaussian", 400),
-    "sketch": PaperMethod(_sketch, "gaussian", 400),
-    "cut": PaperMethod(_cut, "randomized-response", 400),
+    "priv-sparsify": PaperMethod(_priv_sparsify, "gaussian", 500),
+    "sketch": PaperMethod(_sketch, "gaussian", 500),
+    "cut": PaperMethod(_cut, "randomized-response", 500),
 }

@@ -5,13 +5,13 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Set
 from numbers import Integral
-from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 from msgspec.structs import replace
 
 from hushgraph.core.arrays import Progress
-from hushgraph.core.convert import as_graph
+from hushgraph.core.convert import GraphLike, as_graph
 from hushgraph.core.errors import HushgraphWarning, InputError, PrivacyWarning
 from hushgraph.core.estimate.spectrum import spectrum_of
 from hushgraph.core.graph import Graph
@@ -24,9 +24,6 @@ from hushgraph.core.vertices import VertexSet, sorted_names
 from hushgraph.core.window import options
 from hushgraph.core.window.settings import WindowSettings
 from hushgraph.core.window.static import measure_graph
-
-if TYPE_CHECKING:
-    from hushgraph.core.convert import GraphLike
 
 __all__ = ["check_method", "release_graph"]
 
@@ -167,7 +164,7 @@ def _by_paper(
     ceiling = float(grid.weights(grid.round(np.inf)))
     if 0 < ceiling < exact.w.max(initial=0):
         message = f"a weight is clipped to {ceiling:.3g}, the most that the grid holds"
-        warnings.warn(f"{message}; raise max_weight", HushgraphWarning, stacklevel=3)
+        warnings.warn(f"{message}; use larger units", HushgraphWarning, stacklevel=3)
     request = Request(grid, privacy.delta, settings.max_edges, randomness, progress)
     estimate = paper.run(exact, request)
     return Release(

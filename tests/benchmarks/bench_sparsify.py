@@ -40,12 +40,12 @@ def bench_resistances():
     import numpy as np
 
     from hushgraph.core.sparsify.coordinates import Coordinates
-    from hushgraph.core.sparsify.resistances import approximate_resistances, exact_resistances
+    from hushgraph.core.sparsify.resistances import effective_resistances, exact_resistances
 
-    graph, rng = read(data_file(FACEBOOK)), np.random.default_rng()
+    graph = read(data_file(FACEBOOK))
     exact = exact_resistances(Coordinates(graph))
-    ours = approximate_resistances(Coordinates(graph), rng)
-    seconds = best_seconds(lambda: approximate_resistances(Coordinates(graph), rng))
+    ours = np.array(list(effective_resistances(graph).values()))
+    seconds = best_seconds(lambda: effective_resistances(graph))
     ends, network = (
         list(zip(graph.u.tolist(), graph.v.tolist(), strict=True)),
         nk.Graph(graph.vertex_count),

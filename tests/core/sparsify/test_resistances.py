@@ -8,6 +8,7 @@ from hushgraph.core.sparsify import solver
 from hushgraph.core.sparsify.coordinates import Coordinates
 from hushgraph.core.sparsify.resistances import (
     approximate_resistances,
+    effective_resistances,
     exact_resistances,
     pair_resistance,
 )
@@ -45,10 +46,27 @@ def test_one_vertex_and_separate_components():
 @pytest.mark.parametrize("decades", [(0, 1), (-9, 9)])
 def test_approximate_resistances_are_close_and_unbiased(decades):
     coordinates = Coordinates(random_graph(400, 2000, decades))
-    approximate = approximate_resistances(coordinates, np.random.default_rng(1))
+    approximate = approximate_resistances(coordinates, np.random.default_rng(1), projections=256)
     errors = approximate / exact_resistances(coordinates) - 1
-    assert np.sqrt(np.mean(errors**2)) < (0.03 if decades == (0, 1) else 0.15)
+    assert np.sqrt(np.mean(errors**2)) < (0.015 if decades == (0, 1) else 0.08)
     assert abs(errors.mean()) < 0.02
+
+
+def test_a_bottleneck_is_solved_for_rather_than_projected():
+    cliques = two_cliques(30)
+    graph = numbered(60, [*cliques.u, 1], [*cliques.v, 31])
+    coordinates, crossing = Coordinates(graph), (graph.u < 30) & (graph.v >= 30)
+    approximate = approximate_resistances(coordinates, np.random.default_rng(0))
+    assert approximate[crossing] == pytest.approx(
+        exact_resistances(coordinates)[crossing], rel=1e-3
+    )
+
+
+def test_resistances_by_name():
+    found = effective_resistances([("a", "b"), ("b", "c"), ("c", "a"), ("d", "c", 4)])
+    triangle = dict.fromkeys([("a", "b"), ("a", "c"), ("b", "c")], 2 / 3)
+    assert found == pytest.approx(triangle | {("c", "d"): 0.25})
+    assert effective_resistances([]) == {}
 
 
 def test_negative_weights_are_refused():

@@ -49,12 +49,18 @@ def test_the_error_bound_holds_and_is_not_vacuous(method):
     assert all(r.network.edge_count <= (budget or 276) for r in releases)
 
 
-@each_method
+@pytest.mark.parametrize("method", WEIGHTED)
 def test_with_a_large_epsilon_the_release_is_near_the_graph(method):
     graph = two_cliques(15)
-    error = error_of(release(graph, method, epsilon=2000, max_edges=435), graph)
-    # Half of the absent pairs answer +1 at any epsilon.
-    assert error < (12 if method == "cut" else 1)
+    assert error_of(release(graph, method, epsilon=2000, max_edges=435), graph) < 1
+
+
+def test_cut_finds_two_communities_and_the_total_weight():
+    graph = two_cliques(30)
+    network = release(graph, "cut", epsilon=3).network
+    crossing = network.w[(network.u < 30) & (network.v >= 30)].sum()
+    assert network.w.sum() == pytest.approx(graph.w.sum(), rel=0.15)
+    assert crossing < 0.3 * network.w.sum()  # Half of all pairs cross.
 
 
 @each_method
