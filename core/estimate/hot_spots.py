@@ -45,7 +45,11 @@ def slow_region(
     # Averaging over neighbours wipes out noise everywhere but in tight groups.
     noise = rng.standard_normal((3, len(degrees)), dtype=np.float32)
     surviving = np.square([walk(row, 0) for row in noise]).sum(axis=0)
-    seeds = np.union1d(_highest(waiting, size // 6), _highest(surviving, size // 6))
+    # The commonest tight group is a pair, whose weight to the outside needs no luck to find.
+    outside = np.repeat(degrees, np.diff(starts)) + degrees[indices] + 2 * laplacian.data
+    pairs = indices[_highest(-outside, size // 20)]
+    spots = _highest(waiting, size // 10), _highest(surviving, size // 6), pairs
+    seeds = np.unique(np.concatenate(spots))
     return _grown(laplacian, seeds, waiting, size)
 
 

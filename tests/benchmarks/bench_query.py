@@ -3,6 +3,7 @@
 import json
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 from tests.benchmarks.harness import HUSHGRAPH, Figure, best_seconds, data_file, run_measured
@@ -34,6 +35,7 @@ def bench_clusters():
     import numpy as np
     from sklearn.metrics import adjusted_rand_score
 
+    from hushgraph.core.errors import PrivacyWarning
     from hushgraph.core.files.edges import EdgeFile
     from hushgraph.core.query.clusters import clusters
     from hushgraph.core.static.release import release_graph
@@ -45,7 +47,8 @@ def bench_clusters():
         graph = edges.graph()
     scores = []
     for _ in range(100):
-        labels = clusters(release_graph(graph, vertices=list(classes), epsilon=1), 10)
+        with warnings.catch_warnings(action="ignore", category=PrivacyWarning):
+            labels = clusters(release_graph(graph, vertices=list(classes), epsilon=1), 10)
         scores.append(adjusted_rand_score(list(pupils.values()), [labels[name] for name in pupils]))
     yield Figure(
         "`clusters` with k = 10 on 100 releases of primaryschool at ε = 1, against classes",
