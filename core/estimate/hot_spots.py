@@ -49,7 +49,7 @@ def slow_region(
     outside = np.repeat(degrees, np.diff(starts)) + degrees[indices] + 2 * laplacian.data
     pairs = indices[_highest(-outside, size // 20)]
     spots = _highest(waiting, size // 10), _highest(surviving, size // 6), pairs
-    seeds = np.unique(np.concatenate(spots))
+    seeds = np.unique(np.concatenate(spots)).astype(np.int64)
     return _grown(laplacian, seeds, waiting, size)
 
 
