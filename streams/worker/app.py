@@ -78,9 +78,13 @@ class WorkerApp(faust.App):
         await self.consumer.subscribe([graph.control for graph in self._config.graphs.values()])
         self.add_future(self._follow_assignments())
         self.add_future(self._stay_in_group())
+        self.add_future(self._report_waiting())
 
     async def on_stop(self) -> None:
-        """Hand the graphs over before the consumer leaves the group."""
+        await self.hand_over()
+
+    async def hand_over(self) -> None:
+        """Let the graphs go, before the consumer leaves the group and others take them."""
         self._leaving = True
         self._in_group.clear()
         await self._own(set())
@@ -126,6 +130,15 @@ class WorkerApp(faust.App):
                 group = self._config.group
                 log.warning("trouble in the consumer group", group=group, reason=describe(error))
             await self.sleep(1)
+
+    async def _report_waiting(self) -> None:
+        was_out = True
+        while not self.should_stop:
+            await self.sleep(3 * self._config.session_timeout_seconds)
+            is_out = not (self._in_group.is_set() or self._leaving)
+            if was_out and is_out:
+                log.warning("still waiting for the consumer group", group=self._config.group)
+            was_out = is_out
 
     def _add_pages(self) -> None:
         monitors, stall_timeout = self._metrics.monitors, self._config.http.stall_timeout_seconds

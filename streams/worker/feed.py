@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, NoReturn
 from aiokafka import TopicPartition
 
 from hushgraph.streams.config import GraphConfig
+from hushgraph.streams.record_columns import Record
 from hushgraph.streams.worker.cluster import Cluster, InterruptionError
 from hushgraph.streams.worker.intake import Closed, Intake, TimeIntake
 from hushgraph.streams.worker.ledger import Ledger
@@ -20,7 +21,9 @@ from hushgraph.streams.worker.threads import in_thread
 
 __all__ = ["FETCH_OPTIONS", "Feed"]
 
-FETCH_OPTIONS = {"fetch_max_bytes": 8 << 20, "fetch_max_wait_ms": 200, "max_poll_records": 30_000}
+FETCH_OPTIONS = {"fetch_max_bytes": 8 << 20, "fetch_max_wait_ms": 200, "max_poll_records": 256}
+_BATCH_BYTES = 4 << 20
+_RECORD_OVERHEAD_BYTES = 128
 _POLL_MS = 100
 _WATCH_SECONDS = 1
 _BOOKMARK_SECONDS = 60
@@ -104,8 +107,20 @@ class Feed:
         for place in places:
             self._consumer.seek(place, self._offset(place.partition))
 
+    async def _poll(self) -> dict[Any, list[Record]]:
+        """Take records a few at a time, since a small compressed fetch can unpack to gigabytes."""
+        records: dict[Any, list[Record]] = {}
+        size, timeout_ms = 0, _POLL_MS
+        while size < _BATCH_BYTES and (more := await self._consumer.getmany(timeout_ms=timeout_ms)):
+            timeout_ms = 0
+            for place, some in more.items():
+                records.setdefault(place, []).extend(some)
+                size += sum([record.serialized_value_size for record in some])
+                size += len(some) * _RECORD_OVERHEAD_BYTES
+        return records
+
     async def _fetch(self) -> list[Fetched]:
-        records = await self._consumer.getmany(timeout_ms=_POLL_MS)
+        records = await self._poll()
         fetched = []
         for place in sorted(self._consumer.assignment()):
             # The position also moves over transaction markers and aborted records.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import logging
 import sys
+import threading
 import traceback
 import warnings
 from datetime import UTC, datetime
@@ -64,6 +65,11 @@ class _JsonFormatter(logging.Formatter):
         return json.dumps(entry, default=str)
 
 
+def _log_thread_error(failure: threading.ExceptHookArgs) -> None:
+    if (error := failure.exc_value) is not None:
+        log.warning("a thread ended", reason=describe(error), frames=frames(error))
+
+
 def log_as_json() -> None:
     """Send this process's log and warnings to standard error, as JSON."""
     handler = logging.StreamHandler(sys.stderr)
@@ -74,4 +80,5 @@ def log_as_json() -> None:
     # The worker logs the outcome itself.
     for name in ("aiokafka", "aiohttp", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
+    threading.excepthook = _log_thread_error
     warnings.showwarning = lambda message, *_, **__: log.warning(str(message))

@@ -18,7 +18,7 @@ from hushgraph.streams.worker.topics import create_topics
 __all__ = ["serve"]
 
 _DEFAULT_PORT = 9464
-_STOP_SECONDS = 20
+_LEAVE_SECONDS = 3
 _YOUNG_OBJECTS = 200_000
 
 
@@ -55,7 +55,9 @@ async def _run(config: WorkerConfig, probes: Probes) -> None:
         cause = describe(app.crash_reason) if app.crash_reason else "no reason given"
         raise HushgraphError(f"the worker's Faust app has stopped: {cause}")
     finally:
-        await asyncio.wait([asyncio.create_task(app.stop())], timeout=_STOP_SECONDS)
+        await app.hand_over()
+        # Leaving the group takes for ever without a broker, and the group copes if it is not told.
+        await asyncio.wait([asyncio.create_task(app.stop())], timeout=_LEAVE_SECONDS)
 
 
 def _free_port(http: HttpConfig) -> int:
