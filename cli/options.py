@@ -43,6 +43,13 @@ def add_reader_options(parser: argparse.ArgumentParser, *, edges: bool = True) -
         metavar="MARK",
         help="comma, semicolon, tab, space, gaps (two spaces or more) or a mark",
     )
+    add("--width", type=int, metavar="N", help="how many columns a row has, without a header")
+    add(
+        "--multiline",
+        type=_yes_or_no,
+        metavar="yes|no",
+        help="whether a quoted field may run over several lines",
+    )
     add("--encoding", metavar="NAME", help="such as utf-8, cp1250 or shift_jis")
     add("--decimal", choices=CHOICES["decimal"], help="the decimal mark of numbers")
     if edges:
@@ -52,7 +59,7 @@ def add_reader_options(parser: argparse.ArgumentParser, *, edges: bool = True) -
         add(
             "--mirrored",
             choices=CHOICES["mirrored"],
-            help="whether entries i,j and j,i of a general matrix are one edge or add up",
+            help="of a general matrix, read only the lower triangle, or add i,j and j,i",
         )
     add("--sheet", metavar="NAME", help="which sheet of a workbook")
     add("--member", metavar="NAME", help="which file of a zip or tar archive")

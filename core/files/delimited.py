@@ -16,13 +16,15 @@ from pyarrow import csv
 
 from hushgraph.core.arrays import Progress
 from hushgraph.core.files.records import Block, Layout, Record, Table
+from hushgraph.core.files.row_parser import RowParser, check_quoted_lines
 from hushgraph.core.files.separators import (
     GAPS,
     NONE,
+    SEPARATOR_ROWS,
     SPACES,
-    UnclosedQuoteError,
+    fields_of,
     find_separator,
-    split_row,
+    rival_separators,
 )
 from hushgraph.core.files.sources import Source
 from hushgraph.core.files.text import Lines, count_lines, read_lines
@@ -30,7 +32,6 @@ from hushgraph.core.files.text import Lines, count_lines, read_lines
 __all__ = ["DelimitedText"]
 
 _SAMPLE_BYTES = 1 << 16
-_MAX_LINES_IN_A_ROW = 200
 _FEW_LINES = 256
 _REMARK = re.compile(rb"\s*[#%]+(\s|$)")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
@@ -57,7 +58,7 @@ class DelimitedText(Table):
         if self.opening and (hint := _EXCEL_HINT.fullmatch(self.opening[0][1])):
             self.skipped_lines = self.opening.pop(0)[0]
             separator = separator or (hint[1] if hint[1].isascii() else None)
-        separator = separator or find_separator([text for _, text in self.opening], is_header)
+        separator = separator or self._infer_separator(is_header)
         if separator is None:
             raise source.error(
                 "its columns could be separated in more than one way; give --separator comma,"
@@ -66,7 +67,7 @@ class DelimitedText(Table):
         self.separator = separator
 
     def records(self) -> Iterator[Record]:
-        parser = _RowParser(self)
+        parser = RowParser(self)
         for lines in read_lines(self.source, size=_SAMPLE_BYTES):
             yield from parser.feed(lines)
         yield from parser.finish()
@@ -74,13 +75,13 @@ class DelimitedText(Table):
     def blocks(
         self, layout: Layout, roles: list[str], progress: Progress | None = None
     ) -> Iterator[Block]:
-        parser = _RowParser(self)
+        parser = RowParser(self, lambda lines: check_quoted_lines(self, lines, layout, roles))
         for lines in read_lines(self.source, progress=progress):
             yield from self._read_run(lines, parser, layout, roles, halvings=0)
         yield self.gather(parser.finish(), layout, roles)
 
     def _read_run(
-        self, lines: Lines, parser: _RowParser, layout: Layout, roles: list[str], halvings: int
+        self, lines: Lines, parser: RowParser, layout: Layout, roles: list[str], halvings: int
     ) -> Iterator[Block]:
         regular = lines.first >= layout.first_line and not lines.problems and not parser.waiting
         if regular and (block := self._read_regular(lines, layout, roles)):
@@ -92,6 +93,26 @@ class DelimitedText(Table):
         else:
             yield self.gather(parser.feed(lines), layout, roles)
 
+    def _infer_separator(self, is_header: Callable[[list[str]], object]) -> str | None:
+        """None also if the other rows would be cut differently but for one of them."""
+        rows = [text for _, text in self.opening]
+        separator = find_separator(rows[:SEPARATOR_ROWS], is_header)
+        if separator is None or separator == NONE:
+            return separator
+        for index, rival in rival_separators(rows, separator, is_header):
+            line = self.opening[index][0]
+            if self.source.options.skip_bad or not self._cuts_alike(separator, rival, but=line):
+                return None
+        return separator
+
+    def _cuts_alike(self, separator: str, rival: str, *, but: int) -> bool:
+        return all(
+            fields_of(line.decode(), separator) == fields_of(line.decode(), rival)
+            for lines in read_lines(self.source)
+            for number, line in enumerate(lines.data.splitlines(), lines.first)
+            if self.skipped_lines < number != but and line.strip() and not _REMARK.match(line)
+        )
+
     def _read_opening(self) -> list[tuple[int, str]]:
         opening: list[tuple[int, str]] = []
         size = 0
@@ -101,8 +122,8 @@ class DelimitedText(Table):
             for number, line in enumerate(lines.data.splitlines(), lines.first):
                 if number > self.skipped_lines and line.strip() and not _REMARK.match(line):
                     opening.append((number, line.decode()))
-                    size += len(line)
-                if len(opening) == 200 or (len(opening) > 2 and size > 1 << 20):
+                    size += min(len(line), _SAMPLE_BYTES)  # No one line cuts it short.
+                if len(opening) > SEPARATOR_ROWS or size > 1 << 20:
                     return opening
         return opening
 
@@ -116,7 +137,9 @@ class DelimitedText(Table):
             data = _single_spaced(data)
         if b'"' in data and not _has_plain_quotes(data, separator):
             return None
-        wanted = [str(layout.positions[role]) for role in roles]
+        positions = layout.positions | layout.optional
+        roles = [role for role in roles if positions[role] < layout.width]
+        wanted = [str(positions[role]) for role in roles]
         try:
             table = csv.read_csv(
                 pa.BufferReader(data),
@@ -149,71 +172,6 @@ class DelimitedText(Table):
         if len(numbers) != len(table) or not np.asarray(pc.binary_length(columns[0])).all():
             return None
         return Block(dict(zip(roles, columns, strict=True)), numbers)
-
-
-class _RowParser:
-    """Lines into records. A quoted field may run over several lines, and over two runs."""
-
-    def __init__(self, table: DelimitedText) -> None:
-        self._table = table
-        self._marks = () if table.source.options.comments is False else ("#", "%")
-        self.waiting: list[tuple[int, str]] = []
-
-    def feed(self, lines: Lines) -> Iterator[Record]:
-        problems = dict(lines.problems)
-        if not problems and not self.waiting and lines.data.isspace():
-            return
-        separator, skip = self._table.separator, self._table.skipped_lines
-        for number, line in enumerate(lines.data.splitlines(keepends=True), lines.first):
-            text = line.decode()
-            if number <= skip:
-                continue
-            if number in problems:
-                yield from self.finish()
-                yield Record(number, [], problem=problems[number])
-            elif self.waiting or '"' in text:
-                yield from self._take(number, text)
-            elif any(fields := split_row(text, separator)):
-                yield Record(number, fields, fields[0].startswith(self._marks))
-
-    def finish(self) -> Iterator[Record]:
-        while self.waiting:
-            yield from self._give_up("a quote is never closed")
-
-    def _take(self, number: int, text: str) -> Iterator[Record]:
-        self.waiting.append((number, text))
-        if len(self.waiting) > _MAX_LINES_IN_A_ROW:
-            yield from self._give_up("a quote is never closed")
-        elif len(self.waiting) == 1 or '"' in text:
-            yield from self._try_row()
-
-    def _try_row(self) -> Iterator[Record]:
-        number, separator = self.waiting[0][0], self._table.separator
-        row = "".join(text for _, text in self.waiting)
-        marked = row.lstrip().startswith(self._marks)
-        try:
-            fields = split_row(row, separator)
-        except ValueError as error:
-            if marked and (
-                row.lstrip().lstrip("#%")[:1].isspace() or self._table.source.options.comments
-            ):
-                self.waiting.clear()  # Quotes mean nothing in a comment.
-            elif not isinstance(error, UnclosedQuoteError):
-                yield from self._give_up(
-                    str(error) if len(self.waiting) == 1 else "a quote is never closed"
-                )
-            return
-        self.waiting.clear()
-        if any(fields):
-            yield Record(number, fields, marked)
-
-    def _give_up(self, cause: str) -> Iterator[Record]:
-        """Only the first line is bad. The lines that seemed to continue it are read afresh."""
-        (number, _), *rest = self.waiting
-        self.waiting.clear()
-        yield Record(number, [], problem=cause)
-        for line in rest:
-            yield from self._take(*line)
 
 
 def _halve(lines: Lines) -> tuple[Lines, Lines] | None:

@@ -11,7 +11,7 @@ from hushgraph.core.files.columns import (
     match_measures,
     plain_name,
 )
-from hushgraph.core.files.headers import Opening, is_value
+from hushgraph.core.files.headers import Opening, is_blank_word, is_value
 from hushgraph.core.files.numbers import is_number
 from hushgraph.core.files.records import Layout, Table, shown
 
@@ -39,19 +39,28 @@ class _LayoutFinder:
             recur = opening.recurs(index, self._ends)
             row = opening.take_header(index, sure=not recur or len(opening.rows[index].fields) > 2)
             layout = self._with_header(row.fields, row.line + 1)
-            layout.header_names_recur = recur
+            roles = self._match(row.fields)
+            only_ends = roles is not None and len(roles.positions) == 2
+            layout.doubtful_header = only_ends and not self._choice.headers
             return layout
         index = self._unknown_header()
         if index is not None:
             row = opening.rows[index]
             layout = self._with_header(row.fields, row.line + 1)
+            layout.doubtful_header = True
             opening.take_header(index, sure=False)
             return layout
         if names := opening.commented_header(self._match):
-            layout = self._with_header(names, opening.first_line)
-            layout.numeric_names = opening.holds_only_numbers(self._ends)
-            return layout
-        return self._without_header()
+            opening.check_width(opening.first_line)
+            return self._noting_names(self._with_header(names, opening.first_line))
+        return self._noting_names(self._without_header())
+
+    def _noting_names(self, layout: Layout) -> Layout:
+        """Among numbers `#x` is out of place, and among words it is a name."""
+        numbered, others = self._opening.count_named_rows(self._ends)
+        layout.numeric_names = numbered > 0 and others == 0
+        layout.nearly_numeric_names = numbered > 0 and others == 1
+        return layout
 
     def _match(self, names: list[str]) -> Roles | None:
         return match_header(names, self._choice.headers)
@@ -123,11 +132,16 @@ class _LayoutFinder:
         if any(map(is_value, (f for row in opening.rows[: index + 1] for f in row.fields[:2]))):
             return None
         fields = opening.rows[index].fields
-        if any(map(is_value, fields)) or opening.recurs(index, self._ends):
+        if any(map(is_value, fields)):
             return None
         names = [fields[position] for position in self._ends if position < len(fields)]
         wordy = all(map(is_column_word, names)) and not opening.continues_series(index, 0)
-        return index if wordy or opening.stands_out(index) else None
+        if not (wordy or opening.stands_out(index)):
+            return None
+        if opening.recurs(index, self._ends):
+            self._warn_of_possible_header()
+            return None
+        return index
 
     def _with_header(self, names: list[str], first_line: int) -> Layout:
         if self._choice.positions:
@@ -192,17 +206,26 @@ class _LayoutFinder:
                 first.line,
             )
         width = opening.width
-        if not choice.positions and len(first.fields) == 2 and width > 2 and first.fields[1]:
+        opening.check_width(opening.first_line)
+        self._check_left_edge()
+        # Without --skip-bad this only decides which line the error names.
+        lenient = self._source.options.skip_bad or self._source.options.width
+        if not (choice.positions or lenient) and len(first.fields) == 2 < width and first.fields[1]:
             width = 2 if any(map(is_value, first.fields)) else width
         self._check_width(width, first.line)
         if not choice.positions:
             self._check_extra_columns(width)
-        numeric = opening.holds_only_numbers(self._ends)
-        if not numeric and opening.first_full_row == 0 and self._first_row_is_alone():
+        if opening.first_full_row == 0 and self._first_row_is_alone():
             self._warn_of_possible_header()
         positions = choice.positions or {"u": 0, "v": 1}
         ragged = bool(choice.positions) and width > max(positions.values()) + 1
-        return Layout(positions, width, opening.first_line, ragged=ragged, numeric_names=numeric)
+        return Layout(positions, width, opening.first_line, ragged=ragged)
+
+    def _check_left_edge(self) -> None:
+        """A sheet starts at its first used column, which one stray cell would move."""
+        opening = self._opening
+        if self._table.unit == "row" and len(opening.column(0)) <= 1 < len(opening.rows):
+            raise self._error("a stray cell is left of the table; delete it or add a header", None)
 
     def _check_width(self, width: int, line: int) -> None:
         needed = max(self._choice.positions.values(), default=1) + 1
@@ -234,10 +257,15 @@ class _LayoutFinder:
         )
 
     def _first_row_is_alone(self) -> bool:
-        """Whether its names are seen nowhere else, in a file where most names come back."""
+        """Whether it is all words, and its names are seen in no other row."""
         opening = self._opening
-        names = [name for position in self._ends for name in opening.column(position)]
-        return len(names) >= max(8, 1.5 * len(set(names))) and not opening.recurs(0, self._ends)
+        fields = opening.rows[0].fields
+        return (
+            len(opening.rows) > 1
+            and not any(map(is_value, fields))
+            and not all(map(is_blank_word, fields))
+            and not opening.recurs(0, self._ends)
+        )
 
     def _warn_of_possible_header(self) -> None:
         if self._source.options.header is None:

@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from hushgraph.core.arrays import Progress
-from hushgraph.core.files.columns import (
-    ColumnChoice,
-)
+from hushgraph.core.files.clock_columns import ClockColumns
+from hushgraph.core.files.columns import ColumnChoice
 from hushgraph.core.files.edge_layout import find_layout
 from hushgraph.core.files.output import FORMULA_START
-from hushgraph.core.files.records import Block, EdgeFormat, Layout, Table, shown
-from hushgraph.core.files.separators import SPACES
-from hushgraph.core.files.time_columns import is_date
+from hushgraph.core.files.records import Block, EdgeFormat, Table, shown
+from hushgraph.core.vertices import VertexSet
 
 __all__ = ["TableEdges"]
-
-_CLOCK_PART = re.compile(r"\d\d?:\d\d.*|[AP]M|[-+]\d\d:?\d\d|UTC", re.IGNORECASE)
 
 
 class TableEdges(EdgeFormat):
@@ -32,16 +28,27 @@ class TableEdges(EdgeFormat):
         self.unit, self.separator = table.unit, table.separator
         self._table = table
         self._layout = layout = find_layout(table, choice)
-        if layout.header:
-            self.header = {role: layout.header[i] for role, i in layout.positions.items()}
-        self._clock = _claim_clock(table, layout)
+        self._header = {r: layout.header[i] for r, i in layout.positions.items() if layout.header}
+        self._clock = ClockColumns(table, layout)
+
+    def check_header(self, vertices: VertexSet) -> None:
+        if not self._layout.doubtful_header or self.source.options.header is not None:
+            return
+        names = pa.array([self._header["u"], self._header["v"]], pa.string())
+        if (vertices.column_positions(names) >= 0).all():
+            raise self.source.error(
+                "this looks like a header, but it names two vertices; give --header yes or"
+                " --header no",
+                self._layout.first_line - 1,
+                self.unit,
+            )
 
     def blocks(
         self, *, times: bool, directed: bool = False, progress: Progress | None = None
     ) -> Iterator[Block]:
         layout = self._layout
         roles = [role for role in ("uvwt" if times else "uvw") if role in layout.positions]
-        clock = self._clock if times else []
+        clock = self._clock.roles if times else []
         for role in roles:
             if role in layout.rivals:
                 raise self.source.error(
@@ -50,8 +57,8 @@ class TableEdges(EdgeFormat):
                 )
         for block in self._table.blocks(layout, roles + clock, progress):
             if clock:
-                parts = [block.columns.pop(role) for role in ("t", *clock)]
-                block.columns["t"] = pc.binary_join_element_wise(*parts, " ")
+                self._clock.join(block)
+            block.time_header = self._header.get("t", "")
             if layout.header and self._table.names is None and roles == ["u", "v"]:
                 block = self._without_repeated_header(block)
             if layout.header == ["u", "v", "w"]:
@@ -60,38 +67,19 @@ class TableEdges(EdgeFormat):
 
     def _without_repeated_header(self, block: Block) -> Block:
         """In files joined end to end, the second header would otherwise pass for an edge."""
-        if len(self.header["u"]) == 1 and self._layout.header_names_recur:
-            return block
-        same = np.asarray(pc.equal(block.columns["u"], self.header["u"]))
+        same = np.asarray(pc.equal(block.columns["u"], self._header["u"]))
+        if same.any():
+            same = same & np.asarray(pc.equal(block.columns["v"], self._header["v"]))
         if not same.any():
             return block
-        same = same & np.asarray(pc.equal(block.columns["v"], self.header["v"]))
-        block.problems += [(line, "this repeats the header") for line in block.lines[same].tolist()]
+        lines = block.lines[same].tolist()
+        if self.source.options.header:
+            message = f"{self.unit} {lines[0]} repeats the header, and is read as an edge"
+            self.source.warn(message, topic="header")
+            return block
+        cause = "this repeats the header; if it is an edge, give --header yes"
+        block.problems += [(line, cause) for line in lines]
         return block.keeping(~same)
-
-
-def _claim_clock(table: Table, layout: Layout) -> list[str]:
-    """Give roles to the columns after a bare date that hold its time of day, and return those."""
-    rows = [row.fields for row in table.sample[-20:] if row.line >= layout.first_line]
-    if "t" not in layout.positions or table.names is not None or not rows:
-        return []
-    start, fields = layout.positions["t"], max(rows, key=len)
-    if start >= len(fields) or ":" in fields[start] or not is_date(fields[start]):
-        return []
-    end = start + 1
-    while end < len(fields) and end not in layout.positions.values():
-        if not _CLOCK_PART.fullmatch(fields[end]) or ":" not in fields[start + 1]:
-            break
-        end += 1
-    clock = {f"clock {position}": position for position in range(start + 1, end)}
-    if clock and len(layout.rivals.get("t", ())) == 2:
-        del layout.rivals["t"]
-    if table.separator == SPACES and layout.header and len(fields) == layout.width + len(clock):
-        # The header has one word for what spaces cut into several.
-        shifted = {r: i + len(clock) * (i > start) for r, i in layout.positions.items()}
-        layout.positions, layout.width = shifted, len(fields)
-    layout.positions = layout.positions | clock
-    return list(clock)
 
 
 def _unguarded(names: Any) -> Any:

@@ -175,15 +175,17 @@ class EdgeFile:
         quiet: bool = False,
     ) -> Iterator[Block]:
         """The good rows. `w` and `t` are NumPy floats, and with `vertices` names are positions."""
+        if vertices is not None:
+            self._format.check_header(vertices)
         bad = BadRows(self.source, self._format.unit)
         blocks = self._format.blocks(times=times, directed=directed, progress=self._progress)
         for block in blocks:
             columns = dict(block.columns)
             faults = _name_faults(columns, vertices)
             if "w" in columns:
-                faults += self._weight_faults(columns, signed)
+                faults += self._weight_faults(columns, block.lines, signed)
             if timed or "t" in columns:
-                faults += self._time_faults(columns, block.lines)
+                faults += self._time_faults(columns, block)
             good = bad.sift(block, faults)
             self.skipped = bad.count
             checked = Block(columns, block.lines)
@@ -192,9 +194,9 @@ class EdgeFile:
                 yield checked
         bad.finish(quiet=quiet)
 
-    def _weight_faults(self, columns: dict[str, Any], signed: bool) -> list[Fault]:
+    def _weight_faults(self, columns: dict[str, Any], lines: Ints, signed: bool) -> list[Fault]:
         cells, reader = columns["w"], self._weights
-        columns["w"] = w = reader.read(cells)
+        columns["w"] = w = reader.read(cells, lines, self._format.unit)
         faults: list[Fault] = [
             (~np.isfinite(w), lambda row: f"the weight {reader.explain(cells[row].as_py())}")
         ]
@@ -202,15 +204,15 @@ class EdgeFile:
             faults.append((w < 0, lambda row: f"the weight {w[row]:g} is negative"))
         return faults
 
-    def _time_faults(self, columns: dict[str, Any], lines: Ints) -> list[Fault]:
+    def _time_faults(self, columns: dict[str, Any], block: Block) -> list[Fault]:
         if "t" not in columns:
             if not self._format.rows_vary:
                 raise self.source.error(
                     "it has no column of times; name one with --columns, such as u,v,t or t=NAME"
                 )
-            return [(np.ones(len(lines), np.bool_), lambda _: "the time is missing")]
+            return [(np.ones(len(block.lines), np.bool_), lambda _: "the time is missing")]
         cells, reader = columns["t"], self._times
-        columns["t"] = t = reader.read(cells, lines)
+        columns["t"] = t = reader.read(cells, block.lines, block.time_header)
         return [
             (
                 np.isnan(t),

@@ -10,7 +10,7 @@ from hushgraph.core.files.numbers import is_number
 from hushgraph.core.files.records import Record, Table, shown
 from hushgraph.core.files.time_columns import is_date
 
-__all__ = ["Opening", "is_value"]
+__all__ = ["Opening", "is_blank_word", "is_value"]
 
 _MAX_TITLE_ROWS = 30
 _NO_HEADERS = ("", "na", "n/a", "null", "none")
@@ -19,6 +19,11 @@ _NO_HEADERS = ("", "na", "n/a", "null", "none")
 def is_value(text: str) -> bool:
     """Whether the text is a number or a date, which no header is made of."""
     return is_number(text) or is_date(text)
+
+
+def is_blank_word(text: str) -> bool:
+    """Whether the text is `NA` or the like, which may be a name but is no header."""
+    return text.lower() in _NO_HEADERS
 
 
 class Opening:
@@ -30,7 +35,8 @@ class Opening:
         plain = [record for record in sample if record.fields and not record.marked]
         widths = Counter(len(record.fields) for record in plain or sample if record.fields)
         # The later rows win a tie against a title, and the first row against a short one.
-        self.width = max(widths, key=lambda width: (widths[width], width > 1), default=0)
+        usual = max(widths, key=lambda width: (widths[width], width > 1), default=0)
+        self.width = table.source.options.width or usual
         start = next((i for i, row in enumerate(sample) if not self._is_comment(row)), len(sample))
         self.comments = sample[:start]
         self.rows = [row for row in sample[start:] if row.fields and not self._is_comment(row)]
@@ -77,17 +83,39 @@ class Opening:
 
     def holds_only_numbers(self, positions: Sequence[int]) -> bool:
         """Whether every sampled name is a number, so that `#x` would be out of place."""
+        numbered, others = self.count_named_rows(positions)
+        return numbered > 0 and others == 0
+
+    def count_named_rows(self, positions: Sequence[int]) -> tuple[int, int]:
+        """How many sampled rows have only numbers as names, and how many have others."""
         names = [
-            f for r in self.rows if not r.marked for i in positions for f in r.fields[i : i + 1]
+            [f for i in positions for f in r.fields[i : i + 1]] for r in self.rows if not r.marked
         ]
-        return bool(names) and all(map(is_number, names))
+        numbered = sum(all(map(is_number, some)) for some in names)
+        return numbered, len(names) - numbered
+
+    def check_width(self, first_line: int, chosen: int | None = None) -> None:
+        """Before rows are skipped for their width, see that one row could not tip the choice."""
+        source, sample = self.table.source, self.table.sample
+        if source.options.width or not source.options.skip_bad:
+            return
+        rows = [row for row in sample if row.line >= first_line and not row.marked]
+        widths = Counter(len(row.fields) for row in rows)
+        count = widths.pop(chosen or self.width, 0)
+        # In a long file, a new row also pushes another out of the sample.
+        lead = 1 if len(rows) < 100 else 2
+        if any(count - rival < (lead if width > 1 else 0) for width, rival in widths.items()):
+            raise source.error(
+                "its rows do not agree on the number of columns; give --width, and --separator if"
+                " they are cut in the wrong places"
+            )
 
     def stands_out(self, index: int, below: int | None = None) -> list[int]:
         """The columns of numbers or dates in which this row has a word."""
         return [
             position
             for position, text in enumerate(self.rows[index].fields[:100])
-            if text.lower() not in _NO_HEADERS
+            if not is_blank_word(text)
             and not is_value(text)
             and self.holds_values(position, index if below is None else below)
         ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import groupby
@@ -14,6 +15,7 @@ import pyarrow as pa
 
 from hushgraph.core.arrays import Progress
 from hushgraph.core.files.columns import ColumnChoice, match_header
+from hushgraph.core.files.numbers import number_text
 from hushgraph.core.files.records import Block, EdgeFormat, Record, Table, shown
 from hushgraph.core.files.sources import Source
 from hushgraph.core.files.text import Lines, read_lines
@@ -23,6 +25,8 @@ __all__ = ["JsonEdges", "JsonTable"]
 _UNREADABLE = (msgspec.DecodeError, RecursionError)
 _decode = msgspec.json.Decoder().decode
 _Problems = list[tuple[int, str]]
+# An event's kind (the key of its time, and its cells' types), its line, and `u, v, w` and any `t`.
+_Row = tuple[tuple[Any, ...], int, list[float | str]]
 
 
 class JsonTable(Table):
@@ -36,7 +40,8 @@ class JsonTable(Table):
                 break
 
     def records(self) -> Iterator[Record]:
-        for lines in read_lines(self.source):
+        decimal = self.source.options.decimal
+        for lines in _json_lines(self.source, b"{" if self.names else b"["):
             numbers, values, problems = _decode_lines(self.source, lines)
             records = [Record(line, [], problem=cause) for line, cause in problems]
             for line, value in zip(numbers, values, strict=True):
@@ -46,7 +51,7 @@ class JsonTable(Table):
                 if any(isinstance(cell, list | dict) for cell in cells):
                     records.append(Record(line, [], problem="expected a flat row of values"))
                 else:
-                    records.append(Record(line, [_text(cell) for cell in cells]))
+                    records.append(Record(line, [_text(cell, decimal) for cell in cells]))
             yield from sorted(records, key=itemgetter(0))
 
 
@@ -62,7 +67,7 @@ class JsonEdges(EdgeFormat):
     def blocks(
         self, *, times: bool, directed: bool = False, progress: Progress | None = None
     ) -> Iterator[Block]:
-        for lines in read_lines(self.source, progress=progress):
+        for lines in _json_lines(self.source, b"{", progress):
             numbers, values, problems = _decode_lines(self.source, lines)
             shapes = [tuple(value) if type(value) is dict else None for value in values]
             keys = {shape: self._keys(shape, times) for shape in set(shapes)}
@@ -70,13 +75,13 @@ class JsonEdges(EdgeFormat):
                 block.problems = problems
                 yield block
                 continue
-            rows: list[tuple[int, list[str]]] = []
+            rows: list[_Row] = []
             for line, value, shape in zip(numbers, values, shapes, strict=True):
                 try:
-                    rows += [(line, row) for row in _rows(keys[shape], value)]
+                    rows += _rows(keys[shape], value, line)
                 except ValueError as error:
                     problems.append((line, str(error)))
-            yield from _blocks_by_width(rows, problems)
+            yield from _blocks_by_kind(rows, problems)
 
     def _keys(self, shape: tuple[str, ...] | None, times: bool) -> dict[str, str] | str:
         """The key of each role in objects with these keys, or why they are not events."""
@@ -102,8 +107,25 @@ class JsonEdges(EdgeFormat):
         keys = {r: shape[positions[r]] for r in ("uvwt" if times else "uvw") if r in positions}
         for role in rivals.keys() & keys.keys():
             return f"{rivals[role]} could each be {role}; choose with --columns {role}=NAME"
-        self.header |= keys
         return keys
+
+
+def _json_lines(source: Source, opener: bytes, progress: Progress | None = None) -> Iterator[Lines]:
+    """The file, which is refused if one line could decide between JSON and delimited text."""
+    native, foreign, options = 0, 0, source.options
+    unread = (b"", b"#", b"%") if options.comments else (b"",)
+    for lines in read_lines(source, progress=progress):
+        if options.skip_bad:
+            rows = lines.data.splitlines()[max(0, options.skip_lines + 1 - lines.first) :]
+            starts = Counter(row.lstrip()[:1] for row in rows)
+            native += starts.pop(opener, 0)
+            foreign += starts.total() - sum(starts[mark] for mark in unread)
+        yield lines
+    if foreign >= max(1, native):
+        raise source.error(
+            f"it looks like JSON Lines, but at least half of its lines do not start with"
+            f" {opener.decode()}; remove them, or give --skip-lines if they come first"
+        )
 
 
 def _decode_lines(source: Source, lines: Lines) -> tuple[Sequence[int], list[Any], _Problems]:
@@ -142,46 +164,61 @@ def _uniform_block(
                 columns[role] = pa.array(np.array(cells, np.float64))
         if role not in columns:
             return None
-    return Block(columns, np.array(numbers, np.int64))
+    return Block(columns, np.array(numbers, np.int64), time_header=keys.get("t", ""))
 
 
-def _rows(keys: dict[str, str] | str, value: Any) -> list[list[str]]:
-    """The events of one object as `u, v, w` and perhaps `t`."""
+def _rows(keys: dict[str, str] | str, value: Any, line: int) -> list[_Row]:
+    """The events of one object."""
     if isinstance(keys, str):
         raise ValueError(keys)
     cells = [value[keys["u"]], value[keys["v"]], value[keys["w"]] if "w" in keys else 1]
     cells += [value[keys["t"]]] if "t" in keys else []
     if not isinstance(cells[0], list):
-        return [_row(cells)]
+        return [_row(cells, keys, line)]
     count = len(cells[0])
     cells[2] = cells[2] if "w" in keys else [1] * count
     if not all(isinstance(cell, list) and len(cell) == count for cell in cells):
         raise ValueError("the fields of a packed record must be arrays of the same length")
-    return [_row(row) for row in zip(*cells, strict=True)]
+    return [_row(row, keys, line) for row in zip(*cells, strict=True)]
 
 
-def _row(cells: Sequence[Any]) -> list[str]:
+def _row(cells: Sequence[Any], keys: dict[str, str], line: int) -> _Row:
     for name in cells[:2]:
         if name is not None and type(name) not in (str, int):
             raise ValueError(
                 f"a vertex must be a string or a whole number, not {shown(_text(name))}"
             )
-    return [_text(cell) for cell in cells]
+    row = [_text(cells[0]), _text(cells[1]), *map(_measure, cells[2:])]
+    return (keys.get("t", ""), *map(type, row)), line, row
 
 
-def _text(cell: Any) -> str:
+def _measure(cell: Any) -> float | str:
+    """A JSON number stays a number, so that no decimal mark applies to it."""
+    if type(cell) in (int, float):
+        with suppress(OverflowError):
+            return float(cell)
+    return _text(cell)
+
+
+def _text(cell: Any, decimal: str | None = None) -> str:
     if cell is None or isinstance(cell, str):
         return cell or ""
+    if isinstance(cell, float):
+        return number_text(cell, decimal)
     return msgspec.json.encode(cell).decode()
 
 
-def _blocks_by_width(rows: list[tuple[int, list[str]]], problems: _Problems) -> Iterator[Block]:
-    """A block for each run of events with or without a time, each with the problems before it."""
+def _blocks_by_kind(rows: list[_Row], problems: _Problems) -> Iterator[Block]:
+    """A block for each run of events of one kind, each with the problems before it."""
     waiting = sorted(problems, reverse=True)
-    for width, run in groupby(rows, key=lambda row: len(row[1])):
-        lines, cells = zip(*run, strict=True)
+    for (time_key, *types), run in groupby(rows, key=itemgetter(0)):
+        _, lines, cells = zip(*run, strict=True)
         earlier = []
         while waiting and waiting[-1][0] < lines[-1]:
             earlier.append(waiting.pop())
-        yield Block.of_rows("uvwt"[:width], cells, lines, earlier)
+        columns = {
+            role: pa.array(column, pa.string() if kind is str else pa.float64())
+            for role, kind, column in zip("uvwt", types, zip(*cells, strict=True), strict=False)
+        }
+        yield Block(columns, np.array(lines, np.int64), earlier, time_key)
     yield Block.of_rows("uvwt", [], [], waiting)

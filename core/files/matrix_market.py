@@ -88,7 +88,10 @@ class MatrixMarket(NumberedEdges):
 
     @cached_property
     def _mirror_lines(self) -> Ints:
-        """The lines of a general matrix that only repeat an edge in the other direction."""
+        """The lines of a general matrix that only repeat an edge in the other direction.
+
+        They are the whole upper triangle or nothing, so no entry depends on its own mirror.
+        """
         blocks = list(self._entries(False, None))
         u, v = (np.concatenate([np.asarray(b.columns[role]) for b in blocks]) for role in "uv")
         lines = np.concatenate([block.lines for block in blocks])
@@ -96,26 +99,35 @@ class MatrixMarket(NumberedEdges):
         if "w" in blocks[0].columns:
             cells: list[Cells] = [(block.columns["w"], block.lines) for block in blocks]
             reader = NumberReader(self.source, None, cells.__iter__)
-            w = np.concatenate([reader.read(column) for column, _ in cells])
+            w = np.concatenate([reader.read(*some) for some in cells])
         proper = (u != v) & np.isfinite(w)
         u, v, w, lines = u[proper], v[proper], w[proper], lines[proper]
         _, pair = np.unique(
             np.minimum(u, v) * (MAX_VERTICES + 1) + np.maximum(u, v), return_inverse=True
         )
         upper, lower = np.bincount(pair, w * (u < v)), np.bincount(pair, w * (u > v))
-        both = (upper != 0) & (lower != 0)
-        if both.any() and self.source.options.mirrored is None:
-            if not np.allclose(upper, lower, rtol=1e-9, atol=0):
-                raise self.source.error(
-                    "this pair is listed in both directions, but the matrix is not symmetric; give"
-                    " --mirrored add to sum the two, or --mirrored once to keep the larger",
-                    int(lines[both[pair]][0]),
+        both = (np.bincount(pair, u < v) > 0) & (np.bincount(pair, u > v) > 0)
+        equal = both & np.isclose(upper, lower, rtol=1e-9, atol=0)
+        repeats: Ints = lines[u < v]
+        if self.source.options.mirrored == "once":
+            if not equal.all():
+                self.source.warn(
+                    "the matrix is not symmetric, and only its lower triangle is read;"
+                    " --mirrored add reads every entry"
                 )
+        elif not both.any():
+            return repeats[:0]
+        elif equal.all():
             self.source.warn(
                 "the matrix lists each edge in both directions, which count once;"
                 " --mirrored add sums them"
             )
-        repeats: Ints = lines[both[pair] & ((u < v) == (abs(upper) <= abs(lower))[pair])]
+        else:
+            raise self.source.error(
+                "this pair is listed in both directions, but the matrix is not symmetric; give"
+                " --mirrored add to sum the two, or --mirrored once for the lower triangle",
+                int(lines[both[pair]][0]),
+            )
         return repeats
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from hushgraph.core.arrays import Ints, Progress
 from hushgraph.core.files.columns import ColumnChoice
@@ -20,7 +21,11 @@ __all__ = ["NumberedEdges"]
 
 
 class NumberedEdges(EdgeFormat):
-    """What Gset and Matrix Market share. Both counts are checked."""
+    """What Gset and Matrix Market share. Both counts are checked.
+
+    If it is only `inferred` that the first line holds counts, it could be a row, and so it may
+    never be the reason that another row is skipped.
+    """
 
     def __init__(
         self,
@@ -31,6 +36,7 @@ class NumberedEdges(EdgeFormat):
         edge_count: int,
         *,
         width: int,
+        inferred: bool = False,
     ) -> None:
         super().__init__(table.source)
         if vertex_count > MAX_VERTICES:
@@ -42,6 +48,9 @@ class NumberedEdges(EdgeFormat):
         self.declared = range(1, vertex_count + 1)
         self._table, self._layout = table, Layout(positions, width, size_line + 1)
         self._size_line, self._edge_count = size_line, edge_count
+        self._inferred = inferred
+        # With --columns, the rows would be read without the counts too.
+        self._strict = inferred and bool(choice.positions)
 
     def blocks(
         self, *, times: bool, directed: bool = False, progress: Progress | None = None
@@ -60,13 +69,31 @@ class NumberedEdges(EdgeFormat):
             inside = (np.minimum(u, v) >= 1) & (np.maximum(u, v) <= count)
             cause = f"a vertex is not a number from 1 to {count}, as line {self._size_line} has it"
             block.problems += [(line, cause) for line in block.lines[~inside].tolist()]
+            if self._strict:
+                self._refuse_misfits(block, u, v)
             block.columns |= {"u": pa.array(u), "v": pa.array(v)}
             yield block.keeping(inside)
         if rows != self._edge_count:
             cause = f"this line declares {self._edge_count} edges, and {rows} follow"
+            if self._inferred:
+                raise self.source.error(f"{cause}; {self._remedy}", self._size_line)
             if not self.source.options.skip_bad:
                 raise self.source.error(cause, self._size_line)
             self.source.warn(f"line {self._size_line}: {cause}")
+
+    @property
+    def _remedy(self) -> str:
+        return f"to read the rows without the counts, give --skip-lines {self._size_line}"
+
+    def _refuse_misfits(self, block: Block, u: Ints, v: Ints) -> None:
+        problems = list(block.problems)
+        for role, numbers in (("u", u), ("v", v)):
+            respelt = pc.not_equal(block.columns[role], pa.array(numbers).cast(pa.string()))
+            lines = block.lines[np.asarray(respelt)][:1].tolist()
+            problems += [(line, "a vertex is not a plain number") for line in lines]
+        if problems:
+            line, cause = min(problems, key=lambda problem: problem[0])
+            raise self.source.error(f"{cause}; {self._remedy}", line)
 
 
 def _indices(column: Any) -> Ints:

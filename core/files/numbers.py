@@ -12,11 +12,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hushgraph.core.arrays import Floats
+from hushgraph.core.arrays import Floats, Ints
 from hushgraph.core.files.records import Cells, shown
 from hushgraph.core.files.sources import Source
 
-__all__ = ["NumberReader", "is_number", "map_distinct"]
+__all__ = ["NumberReader", "is_number", "map_distinct", "number_text"]
 
 _GAPS = " '’\u00a0\u202f\u2009"
 _STYLES = {
@@ -31,12 +31,18 @@ _PLAIN = {
     "point": str.maketrans("−", "-", "," + _GAPS),
     "comma": str.maketrans("−,", "-.", "." + _GAPS),
 }
+_MARKS = {"point": ".", "comma": ","}
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
 
 
 def is_number(text: str) -> bool:
     """Whether the text is a number with either decimal mark."""
     return bool(_styles_of(text) or _NOT_FINITE.fullmatch(text))
+
+
+def number_text(number: float, decimal: str | None) -> str:
+    """A number that was stored as one, spelt so that `--decimal` reads it back."""
+    return repr(number).replace(".", _MARKS[decimal or "point"])
 
 
 def map_distinct(column: Any, convert: Callable[[str], float]) -> Floats:
@@ -50,7 +56,8 @@ class NumberReader:
     """Reads one column, block by block, with one decimal mark for all of it.
 
     `scan` goes over the whole column. It is called only if a value such as `1,234` has to be
-    settled by the others.
+    settled by the others. Without `--decimal`, a value that goes against the mark stops the
+    reading, so that no row can choose between two readings of another.
     """
 
     def __init__(
@@ -58,8 +65,9 @@ class NumberReader:
     ) -> None:
         self._source, self._separator, self._scan = source, separator, scan
         self._mark = source.options.decimal
+        self._usual = "comma" if separator == ";" else "point"
 
-    def read(self, column: Any) -> Floats:
+    def read(self, column: Any, lines: Ints, unit: str = "line") -> Floats:
         """The numbers, with NaN for whatever is not one."""
         if not pa.types.is_string(column.type):
             return np.asarray(column.cast(pa.float64(), safe=False).fill_null(math.nan))
@@ -71,6 +79,14 @@ class NumberReader:
             plain = pc.replace_substring(column, ",", ".") if commas else column
             with suppress(pa.ArrowInvalid):
                 return np.asarray(plain.cast(pa.float64()).fill_null(math.nan))
+        if self._source.options.decimal is None and (points or commas):
+            for row in np.flatnonzero(map_distinct(column, self._conflicts))[:1]:
+                raise self._source.error(
+                    f"{shown(column[row].as_py())} goes against the decimal {self._mark} of other"
+                    " rows; give --decimal point or --decimal comma",
+                    int(lines[row]),
+                    unit,
+                )
         return map_distinct(column, self.parse)
 
     def parse(self, text: str) -> float:
@@ -88,6 +104,13 @@ class NumberReader:
             return f"{shown(text)} does not have the file's decimal {self._mark}; see --decimal"
         return f"{shown(text)} is not a number"
 
+    def _conflicts(self, text: str) -> bool:
+        """Whether the value, alone in such a file, would be read with the other mark."""
+        styles = _styles_of(text.strip())
+        if len(styles) == 2:
+            return self._mark != self._usual and _MARKS[self._usual] in text
+        return bool(styles) and self._mark not in styles
+
     def _settle(self, *, doubtful: bool) -> None:
         if self._mark is None:
             self._mark = self._search() if doubtful else "point"
@@ -97,7 +120,7 @@ class NumberReader:
         for column, lines in self._scan():
             marked = np.flatnonzero(pc.match_substring_regex(column, "[.,]").fill_null(False))
             for line, text in zip(lines[marked], column.take(marked).to_pylist(), strict=True):
-                styles = _styles_of(text)
+                styles = _styles_of(text.strip())
                 if len(styles) == 1:
                     return styles[0]
                 if styles:

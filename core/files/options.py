@@ -29,6 +29,8 @@ class ReadKeywords(TypedDict, total=False):
     skip_lines: int
     comments: bool | None
     separator: str | None
+    width: int | None
+    multiline: bool | None
     encoding: str | None
     decimal: str | None
     date_order: str | None
@@ -50,6 +52,8 @@ class ReadOptions:
     skip_lines: int = 0
     comments: bool | None = None
     separator: str | None = None
+    width: int | None = None
+    multiline: bool | None = None
     encoding: str | None = None
     decimal: str | None = None
     date_order: str | None = None
@@ -66,6 +70,8 @@ class ReadOptions:
                 raise InputError(f"--{name.replace('_', '-')} must be one of {', '.join(choices)}")
         if self.skip_lines < 0:
             raise InputError("--skip-lines cannot be negative")
+        if self.width is not None and not 0 < self.width <= 1_000_000:
+            raise InputError("--width must be from 1 to 1,000,000")
         if self.max_unpacked_gb is not None and not self.max_unpacked_gb > 0:
             raise InputError("--max-unpacked-gb must be positive")
         if self.separator is not None:

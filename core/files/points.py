@@ -55,7 +55,9 @@ def _read_blocks(table: Table, layout: Layout) -> Iterator[tuple[list[str], Floa
     seen: set[str] = set()
     for block in table.blocks(layout, list(layout.positions)):
         columns = [block.columns[axis] for axis in axes]
-        points = np.column_stack([reader.read(column) for column in columns])
+        points = np.column_stack(
+            [reader.read(column, block.lines, table.unit) for column in columns]
+        )
         faults = [_axis_fault(reader, *pair) for pair in zip(columns, points.T, strict=True)]
         if "name" in block.columns:
             names = block.columns["name"].to_pylist()

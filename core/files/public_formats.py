@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from hushgraph.core.arrays import Progress
 from hushgraph.core.files.columns import ColumnChoice
 from hushgraph.core.files.delimited import DelimitedText
+from hushgraph.core.files.headers import Opening
 from hushgraph.core.files.numbered import NumberedEdges
 from hushgraph.core.files.numbers import is_number
 from hushgraph.core.files.records import Block, EdgeFormat, Layout
@@ -31,7 +32,9 @@ class Konect(EdgeFormat):
         self._table = DelimitedText(source, separator=SPACES)
         rows = (row for row in self._table.records() if row.fields and not row.marked)
         first = next(rows, None)
-        width = max(2, len(first.fields) if first else 2)
+        opening = Opening(self._table)
+        opening.check_width(opening.first_line)
+        width = max(2, opening.width if first else 2)
         positions = choice.positions or dict(zip("uvwt", range(width), strict=False))
         if choice.headers or max(positions.values()) >= width:
             raise source.error(f"this KONECT file has {width} columns and no header; see --columns")
@@ -58,7 +61,7 @@ def open_gset(table: DelimitedText, choice: ColumnChoice) -> NumberedEdges | Non
     """The edges of a file with `n m` above rows of `u v w`, or None if it is another kind."""
     lines = ((n, text.split()) for n, text in table.opening if not text.startswith(("#", "%")))
     rows = list(islice(lines, 50))
-    if len(rows) < 2 or table.source.options.header is False:
+    if len(rows) < 2 or table.source.options.header is False or "t" in choice.positions:
         return None
     (line, sizes), *edges = rows
     if len(sizes) != 2 or not all(map(_is_count, sizes)):
@@ -73,7 +76,7 @@ def open_gset(table: DelimitedText, choice: ColumnChoice) -> NumberedEdges | Non
     if 2 * fitting <= len(edges):
         return None
     spaced = DelimitedText(table.source, separator=SPACES)
-    return NumberedEdges(spaced, choice, line, vertex_count, edge_count, width=3)
+    return NumberedEdges(spaced, choice, line, vertex_count, edge_count, width=3, inferred=True)
 
 
 def _is_count(text: str) -> bool:

@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 from hushgraph.core.arrays import Bools, Ints, Progress
 from hushgraph.core.files.separators import GAPS, SPACES
 from hushgraph.core.files.sources import Source
+from hushgraph.core.vertices import VertexSet
 
 __all__ = ["BLOCK_ROWS", "Block", "Cells", "EdgeFormat", "Layout", "Record", "Table", "shown"]
 
@@ -47,6 +48,7 @@ class Block:
     columns: dict[str, Any]
     lines: Ints
     problems: list[tuple[int, str]] = field(default_factory=list)
+    time_header: str = ""  # What these rows call their time.
 
     @classmethod
     def of_rows(
@@ -67,7 +69,7 @@ class Block:
             role: column[rows] if isinstance(column, np.ndarray) else column.filter(rows)
             for role, column in self.columns.items()
         }
-        return Block(columns, self.lines[rows], self.problems)
+        return Block(columns, self.lines[rows], self.problems, self.time_header)
 
     def mirrored(self) -> Block:
         """The same edges in the other direction, without the self-loops."""
@@ -87,7 +89,9 @@ class Layout:
     rivals: dict[str, list[str]] = field(default_factory=dict)
     ragged: bool = False  # Whether rows may differ in the columns after those that are read.
     numeric_names: bool = False  # Set only where `#` could start a comment.
-    header_names_recur: bool = False
+    nearly_numeric_names: bool = False  # Whether one row alone keeps them from being so.
+    doubtful_header: bool = False  # Whether it could be an edge, were its words vertices.
+    optional: dict[str, int] = field(default_factory=dict)  # Columns that a row may lack.
 
 
 class EdgeFormat(ABC):
@@ -100,7 +104,9 @@ class EdgeFormat(ABC):
     def __init__(self, source: Source) -> None:
         self.source = source
         self.declared: Sequence[str | int] = ()  # Vertices that exist even without an edge.
-        self.header: dict[str, str] = {}
+
+    def check_header(self, vertices: VertexSet) -> None:  # noqa: B027
+        """Refuse a doubtful header that would be an edge between two of these vertices."""
 
     @abstractmethod
     def blocks(
@@ -136,7 +142,7 @@ class Table(ABC):
                 rows = [*rows[-20:], record]  # Only the last comments can name the columns.
                 continue
             rows.append(record)
-            room -= len(record.fields)
+            room -= min(len(record.fields), _SAMPLE_FIELDS // 20)  # No one row cuts it short.
             if len(rows) >= _SAMPLE_ROWS or (room < 0 and len(rows) > 2):
                 break
         return rows
@@ -157,7 +163,7 @@ class Table(ABC):
             if line < layout.first_line or (marked and self._is_comment(record, layout)):
                 continue
             if problem is None and (marked or len(fields) != layout.width):
-                problem = self._misfit(record, layout)
+                problem = self.misfit(record, layout)
             if problem is None:
                 rows.append(fields)
                 lines.append(line)
@@ -166,7 +172,11 @@ class Table(ABC):
         columns = {
             role: pa.array([row[layout.positions[role]] for row in rows], pa.string())
             for role in roles
+            if role in layout.positions
         }
+        for role in layout.optional.keys() & roles:
+            at = layout.optional[role]
+            columns[role] = pa.array([r[at] if at < len(r) else "" for r in rows], pa.string())
         return Block(columns, np.array(lines, np.int64), problems)
 
     def _is_comment(self, record: Record, layout: Layout) -> bool:
@@ -193,11 +203,13 @@ class Table(ABC):
             return rest[0].isspace() or not rest.strip("-=*_")
         return self.separator in (SPACES, GAPS, "\t") or not any(record.fields[1:])
 
-    def _misfit(self, record: Record, layout: Layout) -> str | None:
+    def misfit(self, record: Record, layout: Layout) -> str | None:
+        """Why the row does not have the table's shape, if it does not."""
         count, needed = len(record.fields), max(layout.positions.values()) + 1
         if count == layout.width:
-            if record.marked and layout.numeric_names:
-                return "this may be a comment or an edge; give --comments yes or --comments no"
+            if record.marked and (layout.numeric_names or layout.nearly_numeric_names):
+                cause = "this may be a comment or an edge; give --comments yes or --comments no"
+                raise self.source.error(cause, record.line, self.unit)
             return None
         if count > layout.width:
             if layout.ragged or not any(record.fields[layout.width :]):

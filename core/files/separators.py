@@ -4,14 +4,25 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 
-__all__ = ["GAPS", "NONE", "SPACES", "UnclosedQuoteError", "find_separator", "split_row"]
+__all__ = [
+    "GAPS",
+    "NONE",
+    "SEPARATOR_ROWS",
+    "SPACES",
+    "UnclosedQuoteError",
+    "fields_of",
+    "find_separator",
+    "rival_separators",
+    "split_row",
+]
 
 SPACES = " "  # Any run of spaces and tabs.
 GAPS = "  "  # Two spaces or more, so that names may hold one.
 NONE = "\0"  # No line holds it, so each is one field.
+SEPARATOR_ROWS = 200
 _CANDIDATES = ("\t", ";", ",", "|")
 _QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
@@ -79,7 +90,29 @@ def find_separator(rows: list[str], is_header: Callable[[list[str]], object]) ->
     return leaders[0] if len(leaders) == 1 else None
 
 
-def _fields(line: str, mark: str) -> list[str]:
+def rival_separators(
+    rows: list[str], separator: str, is_header: Callable[[list[str]], object]
+) -> Iterator[tuple[int, str]]:
+    """Each row without which another separator would be found, and that separator."""
+    heads = cache(lambda fields: bool(is_header(list(fields))))
+    headers = [i for i, row in enumerate(rows[:30]) if heads(tuple(fields_of(row, separator)))]
+    if headers[:1] == [0] and separator in ",;|":
+        return
+    # Rows of one pattern have the same say, so one of each is tried.
+    data = range(headers[0] + 1 if headers else 0, len(rows) if len(rows) > 1 else 0)
+    for index in {_pattern(rows[i]): i for i in reversed(data)}.values():
+        others = (rows[:index] + rows[index + 1 :])[:SEPARATOR_ROWS]
+        rival = find_separator(others, lambda fields: heads(tuple(fields)))
+        if rival is not None and rival not in (NONE, separator):
+            yield index, rival
+
+
+def _pattern(row: str) -> str:
+    return re.sub(r'[^\t;,| "]+', lambda word: "0" if _NUMBER.fullmatch(word[0]) else "a", row)
+
+
+def fields_of(line: str, mark: str) -> list[str]:
+    """The fields of one line, or none if its quotes are broken."""
     try:
         return split_row(line, mark)
     except ValueError:
@@ -88,7 +121,7 @@ def _fields(line: str, mark: str) -> list[str]:
 
 def _regularity(rows: list[str], mark: str) -> float:
     """The share of rows that `mark` cuts, less a little for those of an unusual width."""
-    widths = Counter(len(_fields(row, mark)) for row in rows)
+    widths = Counter(len(fields_of(row, mark)) for row in rows)
     cut = [count for width, count in widths.items() if width > 1]
     return (0.75 * sum(cut) + 0.25 * max(cut)) / len(rows) if cut else 0.0
 
@@ -98,11 +131,11 @@ def _header_separator(rows: list[str], is_header: Callable[[list[str]], object])
     fallback = None
     for index, row in enumerate(rows[:30]):
         for mark in (*_CANDIDATES, SPACES, GAPS):
-            fields = _fields(row, mark)
+            fields = fields_of(row, mark)
             if len(fields) < 2 or not is_header(fields):
                 continue
-            widths = [len(_fields(below, mark)) for below in rows[index + 1 :]]
-            if mark == SPACES and _has_gaps(rows[index:]) and is_header(_fields(row, GAPS)):
+            widths = [len(fields_of(below, mark)) for below in rows[index + 1 :]]
+            if mark == SPACES and _has_gaps(rows[index:]) and is_header(fields_of(row, GAPS)):
                 continue
             if mark == "\t":
                 mark = _tabs_or_spaces(rows[index:])
@@ -115,11 +148,11 @@ def _header_separator(rows: list[str], is_header: Callable[[list[str]], object])
 
 def _has_gaps(rows: list[str]) -> bool:
     """Whether wide gaps make regular columns of words, and single spaces do not."""
-    wide = [_fields(row, GAPS) for row in rows]
+    wide = [fields_of(row, GAPS) for row in rows]
     return (
         len(set(map(len, wide))) == 1
         and len(wide[0]) > 1
-        and len({len(_fields(row, SPACES)) for row in rows}) > 1
+        and len({len(fields_of(row, SPACES)) for row in rows}) > 1
         and any(re.search(r"[^\W\d] ", field) for fields in wide for field in fields)
     )
 

@@ -17,6 +17,7 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
+from hushgraph.core.files.numbers import number_text
 from hushgraph.core.files.records import Record, Table
 from hushgraph.core.files.sources import Source
 
@@ -44,7 +45,7 @@ class Sheet(Table):
 
     def records(self) -> Iterator[Record]:
         marks = () if self.source.options.comments is False else ("#", "%")
-        for line, fields in _rows(self._sheet):
+        for line, fields in _rows(self._sheet, self.source.options.decimal):
             if line > self.source.options.skip_lines:
                 yield Record(line, fields, fields[0].startswith(marks))
 
@@ -93,16 +94,16 @@ def _extent(book: zipfile.ZipFile, name: str) -> int:
     return rows * sum((letter - 64) * 26**place for place, letter in enumerate(widest[::-1]))
 
 
-def _rows(sheet: CalamineSheet) -> Iterator[tuple[int, list[str]]]:
+def _rows(sheet: CalamineSheet, decimal: str | None = None) -> Iterator[tuple[int, list[str]]]:
     if sheet.start is None:
         return
     for line, cells in enumerate(sheet.iter_rows(), 1):
-        if any(fields := [_text(cell) for cell in cells]):
+        if any(fields := [_text(cell, decimal) for cell in cells]):
             yield line, fields
 
 
-def _text(cell: object) -> str:
+def _text(cell: object, decimal: str | None) -> str:
     # A sheet has only floats, so the vertex 7 is stored as 7.0.
     if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else repr(cell)
+        return str(int(cell)) if cell.is_integer() else number_text(cell, decimal)
     return cell.isoformat() if isinstance(cell, date) else str(cell).strip()

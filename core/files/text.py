@@ -133,6 +133,7 @@ class _Decoder:
         self._source = source
         self._stated = stated or "UTF-8"
         self._western = False if stated else None
+        self._inferred = stated is None
 
     def clean(self, lines: Lines) -> Lines:
         if b"\0" in lines.data:
@@ -145,6 +146,8 @@ class _Decoder:
             return lines
         if self._western is None:
             self._western = self._is_western(lines)
+        if self._inferred and self._source.options.skip_bad:
+            self._refuse_mixture(lines)
         if self._western:
             cause = "the line is not Windows-1252 like those before it; give --encoding"
             self._blank(lines, lambda line: _is_utf8(line) and not line.isascii(), cause)
@@ -157,6 +160,21 @@ class _Decoder:
             # Files that were joined end to end each bring their own mark.
             lines.data = _MARK_AT_LINE_START.sub(lambda m: b" " + m[1] if m[1] else b"", lines.data)
         return lines
+
+    def _refuse_mixture(self, lines: Lines) -> None:
+        """Skipping lines in the other encoding would let one row decide which rows count."""
+        if not self._western and _is_utf8(lines.data):
+            return
+        for number, line in enumerate(lines.data.splitlines(), lines.first):
+            if line.isascii() or number <= self._source.options.skip_lines:
+                continue
+            western = not _is_utf8(line) and not _NOT_WESTERN.search(line)
+            if western != self._western:
+                raise self._source.error(
+                    f"the line is not {'Windows-1252' if self._western else 'UTF-8'} like other"
+                    " lines; give --encoding, such as utf-8 or cp1252",
+                    number,
+                )
 
     def _is_western(self, lines: Lines) -> bool:
         if _is_utf8(lines.data):

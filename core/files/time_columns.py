@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hushgraph.core.arrays import Floats, Ints
+from hushgraph.core.errors import InputError
 from hushgraph.core.files.columns import plain_name
 from hushgraph.core.files.dates import clock_seconds, date_readings, split_clock
 from hushgraph.core.files.numbers import NumberReader, is_number, map_distinct
@@ -25,6 +26,8 @@ __all__ = ["TimeReader", "is_date"]
 
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+_SIZES = {"s": (0, 1e10), "ms": (1e11, 1e14), "us": (1e14, 1e17), "ns": (1e17, 1e21)}
+_SAYS_MS = re.compile(r"(?i:(^|[\W_])ms(ecs?)?\W*$|milli|^time(stamp)?ms$)|[a-z]Ms$")
 _EXCEL_EPOCH_DAYS = 25_569
 _COMPACT_DATE = re.compile(
     r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){1,2})?"
@@ -37,17 +40,22 @@ def is_date(text: str) -> bool:
 
 
 class TimeReader:
-    """Reads one column, block by block. `scan` goes over all of it, to settle day and month."""
+    """Reads one column, block by block. `scan` goes over all of it, to settle day and month.
+
+    A time that goes against the unit or the order of the others stops the reading, unless an
+    option states them. Skipping it would let one row decide which of the others count.
+    """
 
     def __init__(self, rows: EdgeFormat, scan: Callable[[], Iterator[Cells]]) -> None:
         self._rows, self._scan = rows, scan
         self._options = rows.source.options
         self._numbers = NumberReader(rows.source, rows.separator, lambda: map(_numeric, scan()))
         self._unit = self._options.time_unit
-        self._unit_is_stated = self._unit is not None
+        self._header = ""
 
-    def read(self, column: Any, lines: Ints) -> Floats:
-        """Unix seconds, with NaN for whatever is not a time."""
+    def read(self, column: Any, lines: Ints, header: str) -> Floats:
+        """Unix seconds, with NaN for whatever is not a time. `header` may state their unit."""
+        self._header = header
         seconds = self._convert(column, lines) if len(column) else np.empty(0)
         return np.where((seconds >= EARLIEST) & (seconds < LATEST), seconds, math.nan)
 
@@ -60,7 +68,7 @@ class TimeReader:
         if self._options.time_format:
             cause = f"does not match --time-format {self._options.time_format}"
         elif math.isfinite(self._numbers.parse(text)):
-            unit = _UNIT_NAMES.get(self._unit or "s", "days")
+            unit = _UNIT_NAMES.get(self._stated_unit or self._unit or "s", "days")
             cause = f"is out of range for a file with times in {unit}; see --time-unit"
         elif is_number(text):
             cause = "is not a number of seconds"
@@ -74,11 +82,11 @@ class TimeReader:
         if pa.types.is_date(column.type) or pa.types.is_timestamp(column.type):
             return _stamp_seconds(column)
         if self._options.time_format:
-            return map_distinct(column.cast(pa.string()), self._by_format)
+            return map_distinct(_as_text(column), self._by_format)
         if not pa.types.is_string(column.type):
-            return self._scale(self._numbers.read(column), lines)
+            return self._scale(self._read_numbers(column, lines), lines)
         if is_number(column[0].as_py() or "") and is_number(column[-1].as_py() or ""):
-            numbers = self._numbers.read(column)
+            numbers = self._read_numbers(column, lines)
             if not np.isnan(numbers).any():
                 return self._scale(numbers, lines)
         for kind in (pa.timestamp("us"), pa.timestamp("us", "UTC")):
@@ -87,8 +95,26 @@ class TimeReader:
                 return _stamp_seconds(column.cast(kind))
         seconds = map_distinct(column, self._by_look)
         if len(rest := np.flatnonzero(np.isnan(seconds))):
-            seconds[rest] = self._scale(self._numbers.read(column.take(rest)), lines[rest])
+            column, lines = column.take(rest), lines[rest]
+            self._check_order(column, lines)
+            seconds[rest] = self._scale(self._read_numbers(column, lines), lines)
         return seconds
+
+    def _read_numbers(self, column: Any, lines: Ints) -> Floats:
+        return self._numbers.read(column, lines, self._rows.unit)
+
+    def _check_order(self, unread: Any, lines: Ints) -> None:
+        def conflicts(text: str) -> bool:
+            readings = date_readings(split_clock(text)[0])
+            return bool(readings) and "any" not in readings and self._order not in readings
+
+        if self._options.date_order is None:
+            for row in np.flatnonzero(map_distinct(unread, conflicts))[:1]:
+                raise self._error(
+                    f"the time {shown(unread[row].as_py())} goes against the order of other rows,"
+                    f" {self._order}; give --date-order",
+                    lines[row],
+                )
 
     def _by_format(self, text: str) -> float:
         try:
@@ -123,43 +149,65 @@ class TimeReader:
             return min(possible)
         choices = " or ".join(f"--date-order {order}" for order in sorted(possible))
         cause = f"no date in the file shows which is the day in {shown(unclear[1])}; give {choices}"
-        raise self._rows.source.error(cause, unclear[0], self._rows.unit)
+        raise self._error(cause, unclear[0])
+
+    @property
+    def _stated_unit(self) -> str | None:
+        return self._options.time_unit or ("ms" if _SAYS_MS.search(self._header) else None)
 
     def _scale(self, numbers: Floats, lines: Ints) -> Floats:
-        if self._unit is None:
-            finite = np.isfinite(numbers)
-            if not finite.any():
-                return numbers
-            self._unit = self._find_unit(numbers[finite], int(lines[finite][0]))
-        if self._unit == "excel":
+        unit = self._stated_unit or self._unit_by_size(numbers, lines)
+        if unit == "excel":
             return np.round((numbers - _EXCEL_EPOCH_DAYS) * 86_400, 3)
-        seconds = numbers / _PER_SECOND[self._unit]
-        if not self._unit_is_stated:
-            # A value a thousand times off the others is in another unit.
-            lowest = -1e11 if self._unit == "s" else 1e7
-            seconds[(seconds < lowest) | (seconds >= 1e11)] = math.nan
-        return seconds
+        return numbers / _PER_SECOND[unit]
 
-    def _find_unit(self, numbers: Floats, line: int) -> str:
-        header = self._rows.header.get("t", "")
-        if re.search(r"(?i:(^|[\W_])ms(ecs?)?\W*$|milli|^time(stamp)?ms$)|[a-z]Ms$", header):
-            self._unit_is_stated = True
-            return "ms"
+    def _unit_by_size(self, numbers: Floats, lines: Ints) -> str:
+        """The unit that each of these numbers has on its own, which all the file's must share."""
+        sizes = np.abs(numbers)
+        usable = sizes < _SIZES["ns"][1]
+        if not usable.any():
+            return "s"
+        if self._unit is None:
+            self._unit = self._find_unit(numbers[usable], lines[usable])
+        low, high = _SIZES[self._unit]
+        for row in np.flatnonzero(usable & ((sizes < low) | (sizes >= high)))[:1]:
+            raise self._error(
+                f"the time {numbers[row]:.15g} is not in {_UNIT_NAMES[self._unit]} like other"
+                " rows, going by its size; give --time-unit",
+                lines[row],
+            )
+        return self._unit
+
+    def _find_unit(self, numbers: Floats, lines: Ints) -> str:
         typical = float(np.sort(np.abs(numbers))[(len(numbers) - 1) // 2])
-        serial = bool(((numbers > 30_000) & (numbers < 60_000)).all())
+        serial = ((numbers > 30_000) & (numbers < 60_000)).mean() > 0.9
         # Days need several decimals to hold a time of day, and seconds seldom have them.
         fine = bool((np.round(numbers, 3) != numbers).any())
-        if all(_COMPACT_DATE.fullmatch(f"{number:.0f}") for number in numbers[:5000]):
-            pattern = "%Y%m%d%H%M%S"[: len(f"{numbers[0]:.0f}") - 2]
+        spread = numbers[:: 1 + len(numbers) // 500]
+        compact = [text for n in spread if _COMPACT_DATE.fullmatch(text := f"{n:.0f}")]
+        if len(compact) > 0.9 * len(spread):
+            pattern = "%Y%m%d%H%M%S"[: len(compact[0]) - 2]
             doubt = f"a date or a Unix time; give --time-format {pattern} or --time-unit"
-        elif serial and (fine or "dat" in plain_name(header) or self._rows.unit == "row"):
+        elif serial and (fine or "dat" in plain_name(self._header) or self._rows.unit == "row"):
             doubt = "a spreadsheet's day number or seconds; give --time-unit excel or --time-unit s"
-        elif 1e10 <= typical < 1e11:
+        elif _SIZES["s"][1] <= typical < _SIZES["ms"][0]:
             doubt = "seconds or milliseconds; give --time-unit s or --time-unit ms"
         else:
-            return next((unit for unit in _PER_SECOND if typical < 1e11 * _PER_SECOND[unit]), "s")
-        cause = f"the time {numbers[0]:.15g} could be {doubt}"
-        raise self._rows.source.error(cause, line, self._rows.unit)
+            return next(unit for unit, (_, high) in _SIZES.items() if typical < high)
+        raise self._error(f"the time {numbers[0]:.15g} could be {doubt}", lines[0])
+
+    def _error(self, cause: str, line: int) -> InputError:
+        return self._rows.source.error(cause, int(line), self._rows.unit)
+
+
+def _as_text(column: Any) -> Any:
+    """Whole floats without an exponent, so that a pattern can match their digits."""
+    if not pa.types.is_floating(column.type):
+        return column.cast(pa.string())
+    numbers = np.asarray(column.cast(pa.float64()).fill_null(math.nan))
+    whole = (np.abs(numbers) < 2**53) & (np.floor(numbers) == numbers)
+    digits = pa.array(np.where(whole, numbers, 0).astype(np.int64)).cast(pa.string())
+    return pc.if_else(whole, digits, column.cast(pa.string()))
 
 
 def _numeric(cells: Cells) -> Cells:

@@ -67,7 +67,8 @@ def test_other_code_pages_are_asked_for(read, name, encoding):
 def test_a_stray_byte_in_utf8_is_one_bad_row(read):
     contents = "u,v\nJosé,Zoë\n".encode() + b"Ren\xe9,ann\nann,bob\n"
     assert "line 3: the line is not valid UTF-8" in read.refusal(contents)
-    assert read(contents, skip_bad=True) == [("José", "Zoë"), ("ann", "bob")]
+    assert "--encoding" in read.refusal(contents, skip_bad=True)
+    assert read(contents, skip_bad=True, encoding="utf-8") == [("José", "Zoë"), ("ann", "bob")]
 
 
 def test_awkward_names_survive(read):
@@ -76,6 +77,8 @@ def test_awkward_names_survive(read):
     rows = [(a, b) for a in names for b in names]
     csv.writer(text).writerows([("source", "target"), *rows])
     assert read(text.getvalue()) == rows
+    assert "--multiline no" in read.notes
+    assert read(text.getvalue(), multiline=True) == rows
     assert not read.notes
 
 
@@ -165,7 +168,10 @@ def test_the_columnar_path_agrees_with_the_row_by_row_path(read, lines, separato
         rows = [row for block in columns for row in zip(*block, strict=True)]
         return rows, [problem for block in blocks for problem in block.problems]
 
-    with Source(path, ReadOptions()) as source, warnings.catch_warnings(action="ignore"):
+    with (
+        Source(path, ReadOptions(multiline=True)) as source,
+        warnings.catch_warnings(action="ignore"),
+    ):
         table = DelimitedText(source, separator=separator)
         slow = flat([table.gather(table.records(), layout, roles)])
         assert flat(list(table.blocks(layout, roles))) == slow

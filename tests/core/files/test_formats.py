@@ -146,7 +146,8 @@ def test_counted_formats_keep_isolated_vertices(read, contents):
 def test_a_general_matrix_that_is_not_symmetric_asks(read):
     contents = MATRIX + "real general\n3 3 3\n1 2 5\n2 1 2\n2 3 1\n"
     assert "line 3: this pair is listed in both" in read.refusal(contents)
-    assert read(contents, mirrored="once") == [("1", "2", 5), ("2", "3", 1)]
+    assert read(contents, mirrored="once") == [("2", "1", 2)]
+    assert "only its lower triangle" in read.notes
     assert len(read(contents, mirrored="add")) == 3
 
 
