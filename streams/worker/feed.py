@@ -76,6 +76,8 @@ class Feed:
     async def watch(self) -> NoReturn:
         """Keep the lag true while reading is paused, and notice what the cluster gains or loses."""
         while True:
+            if self._consumer._fetcher.error_future.done():  # which `getmany` takes for silence
+                raise InterruptionError("fetching the input has ended")
             await self._check_state_topic()
             ends = await self._ends()
             lags = (max(0, end - self._offset(partition)) for partition, end in ends.items())

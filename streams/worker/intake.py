@@ -64,6 +64,7 @@ class Intake:
         self._seen = dict(bookmark.seen)
         self._witnesses = dict(bookmark.witnesses)
         self._open: dict[int, _OpenHop] = {}
+        self._deferred: dict[int, Place] = {}  # the first events that were put off to a later pass
 
     def late(self, batch: Batch) -> Bools:
         """Which events belong to no hop that is still to close."""
@@ -81,12 +82,9 @@ class Intake:
     def bookmark(self) -> Bookmark:
         """Resume at each partition's first event that no closed hop holds."""
         positions = dict(self.read)
-        for firsts in self._waiting():
+        for firsts in (self._deferred, *(hop.firsts for hop in self._open.values())):
             _keep_earliest(positions, firsts)
         return Bookmark(positions, dict(self._seen), dict(self._witnesses))
-
-    def _waiting(self) -> list[dict[int, Place]]:
-        return [hop.firsts for hop in self._open.values()]
 
     def _note_seen(self, batch: Batch) -> None:
         if batch.end > self._seen.get(batch.partition, 0):
@@ -141,19 +139,7 @@ class TimeIntake(Intake):
     """
 
     max_open_bytes = _OPEN_BYTES
-
-    def __init__(
-        self,
-        settings: WindowSettings,
-        open_hop: Callable[[], ExactHop],
-        next_hop: int,
-        bookmark: Bookmark,
-    ) -> None:
-        super().__init__(settings, open_hop, next_hop, bookmark)
-        assert settings.start is not None
-        self._start = settings.start
-        self._ceiling: int | None = None
-        self._deferred: dict[int, Place] = {}
+    _ceiling: int | None = None
 
     def ended_by(self, unix_seconds: float) -> int:
         """How many hops have ended by then."""
@@ -164,9 +150,10 @@ class TimeIntake(Intake):
 
     def late(self, batch: Batch) -> Bools:
         opening = self._settings.hop_end(self.next_hop) - self._settings.hop_size
-        times = batch.decoded.events.t
+        times, start = batch.decoded.events.t, self._settings.start
         assert times is not None
-        return times < max(opening, self._start)
+        assert start is not None
+        return times < max(opening, start)
 
     def add(self, batches: Iterable[Batch]) -> Iterator[Closed]:
         for batch in batches:
@@ -190,9 +177,6 @@ class TimeIntake(Intake):
         self.read |= self._deferred
         self._ceiling, self._deferred = None, {}
         return True
-
-    def _waiting(self) -> list[dict[int, Place]]:
-        return [*super()._waiting(), self._deferred]
 
     def _distribute(self, batch: Batch) -> None:
         events = batch.decoded.events

@@ -14,7 +14,7 @@ from hushgraph.streams.worker.cluster import InterruptionError, open_cluster
 from hushgraph.streams.worker.logs import describe, frames, log
 from hushgraph.streams.worker.monitor import GraphMonitor
 from hushgraph.streams.worker.recovery import read_tail
-from hushgraph.streams.worker.session import Probes, Session
+from hushgraph.streams.worker.session import Probes, Session, cancel_all
 from hushgraph.streams.worker.state import DamagedError, RefusalError
 
 __all__ = ["Owner"]
@@ -51,15 +51,14 @@ class Owner:
         self._setbacks = 0
         monitor.enter("recovering")
         self._task = asyncio.create_task(self._run())
+        self._task.add_done_callback(self._note_end)
 
     async def leave(self) -> None:
         """Let a running session finish its hops. Cutting it short is safe too, only less tidy."""
         self._leaving.set()
         if self._monitor.phase == "running":
             await asyncio.wait([self._task], timeout=_HANDOVER_SECONDS)
-        while not self._task.done():
-            self._task.cancel()
-            await asyncio.wait([self._task], timeout=1)
+        await cancel_all(self._task)
         self._monitor.enter("standby")
 
     async def _run(self) -> None:
@@ -78,6 +77,11 @@ class Owner:
                 if time.monotonic() - began > _STEADY_SECONDS:
                     self._setbacks = 0
                 await self._pause(*self._report(error))
+
+    def _note_end(self, _: asyncio.Task[None]) -> None:
+        if not self._leaving.is_set():
+            self._monitor.enter("failed", "the graph's loop has died")
+            log.error("the graph's loop has died", graph=self._graph.name)
 
     def _report(self, error: Exception) -> tuple[float, float]:
         name, reason = self._graph.name, describe(error)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, NoReturn
 
 from hushgraph.core.privacy.randomness import Randomness
 from hushgraph.core.window.curator import Curator
 from hushgraph.streams.config import GraphConfig, WorkerConfig
-from hushgraph.streams.worker.cluster import Cluster, open_cluster
+from hushgraph.streams.worker.cluster import Cluster, InterruptionError, open_cluster
 from hushgraph.streams.worker.feed import FETCH_OPTIONS, Feed
 from hushgraph.streams.worker.intake import Closed, CountIntake, Intake, TimeIntake
 from hushgraph.streams.worker.ledger import Ledger, open_ledger
@@ -29,7 +30,7 @@ from hushgraph.streams.worker.state import DamagedError, Head, RefusalError
 from hushgraph.streams.worker.threads import in_thread
 from hushgraph.streams.worker.topics import create_topics, part_size
 
-__all__ = ["Probes", "Session", "first_start"]
+__all__ = ["Probes", "Session", "cancel_all", "first_start"]
 
 _QUEUED_SEALS = 2
 
@@ -137,15 +138,36 @@ class Session:
             feed = Feed(self._graph, cluster, consumer, ledger, intake, closed, monitor)
             monitor.enter("running")
             log.info("running", graph=self._graph.name, next_sequence=ledger.head.next_sequence)
+            reading = [asyncio.create_task(feed.read()), asyncio.create_task(feed.watch())]
+            sealing = asyncio.create_task(sealer.run(closed))
             try:
-                async with asyncio.TaskGroup() as tasks:
-                    reading = [tasks.create_task(feed.read()), tasks.create_task(feed.watch())]
-                    sealing = tasks.create_task(sealer.run(closed))
-                    await leaving.wait()
-                    async with ledger.between_transactions:
-                        for task in reading:
-                            task.cancel()
-                    await closed.join()
-                    sealing.cancel()
-            except ExceptionGroup as errors:
-                raise errors.exceptions[0] from None
+                await _unless_ended(leaving.wait(), *reading, sealing)
+                async with ledger.between_transactions:
+                    for task in reading:
+                        task.cancel()
+                await _unless_ended(closed.join(), sealing)
+            finally:
+                await cancel_all(*reading, sealing)
+
+
+async def cancel_all(*tasks: asyncio.Task[Any]) -> None:
+    """Cancel until they end, since a client library can swallow a cancellation."""
+    while alive := [task for task in tasks if task.cancel()]:
+        await asyncio.wait(alive, timeout=1)
+
+
+async def _unless_ended(goal: Awaitable[object], *endless: asyncio.Task[NoReturn]) -> None:
+    """Wait for `goal`, but raise if one of the tasks ends first.
+
+    A task group would overlook one that a client library's own cancellation has ended.
+    """
+    waiting = asyncio.ensure_future(goal)
+    try:
+        await asyncio.wait([waiting, *endless], return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        waiting.cancel()
+    for task in endless:
+        if task.cancelled():
+            raise InterruptionError("a Kafka client gave up")
+        if task.done():
+            task.result()
