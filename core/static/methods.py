@@ -105,7 +105,7 @@ def _cut(graph: Graph, request: Request) -> Estimate:
         importance = fitted.w / connectivity_bounds(fitted)
         fitted = sample_by_importance(fitted, importance, request.max_edges, rng)
     # Both Laplacians lie between 0 and their norm, and an unweighted graph's is at most n.
-    certain = max(graph.vertex_count, spectral_norm(fitted.laplacian()))
+    certain = max(float(graph.vertex_count), spectral_norm(fitted.laplacian()))
     return Estimate(fitted, min(certain, _estimate(fitted, noisy).error_bound))
 
 
