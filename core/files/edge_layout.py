@@ -208,6 +208,7 @@ class _LayoutFinder:
         width = opening.width
         opening.check_width(opening.first_line)
         self._check_left_edge()
+        opening.warn_of_comments_like_rows()
         # Without --skip-bad this only decides which line the error names.
         lenient = self._source.options.skip_bad or self._source.options.width
         if not (choice.positions or lenient) and len(first.fields) == 2 < width and first.fields[1]:

@@ -95,9 +95,10 @@ class Opening:
         return numbered, len(names) - numbered
 
     def check_width(self, first_line: int, chosen: int | None = None) -> None:
-        """Before rows are skipped for their width, see that one row could not tip the choice."""
+        """If width decides which rows are skipped or are comments, see that no row could tip it."""
         source, sample = self.table.source, self.table.sample
-        if source.options.width or not source.options.skip_bad:
+        shaped = self._marked_like_rows(sample[: len(self.comments) + 1])
+        if source.options.width or not (source.options.skip_bad or shaped):
             return
         rows = [row for row in sample if row.line >= first_line and not row.marked]
         widths = Counter(len(row.fields) for row in rows)
@@ -109,6 +110,21 @@ class Opening:
                 "its rows do not agree on the number of columns; give --width, and --separator if"
                 " they are cut in the wrong places"
             )
+
+    def warn_of_comments_like_rows(self) -> None:
+        """One row is too little to show that the lines above it, of another width, are not rows."""
+        if len(self.rows) <= 1 and (marked := self._marked_like_rows(self.comments)):
+            self.table.source.warn(
+                f"{self.table.unit} {marked[0].line} is skipped as a comment; if it is data, give"
+                " --comments no",
+                topic="comments",
+            )
+
+    def _marked_like_rows(self, records: list[Record]) -> list[Record]:
+        if self.table.source.options.comments:
+            return []
+        marked = [row for row in records if row.marked and len(row.fields) > 1]
+        return [row for row in marked if not self.table.reads_as_remark(row)]
 
     def stands_out(self, index: int, below: int | None = None) -> list[int]:
         """The columns of numbers or dates in which this row has a word."""

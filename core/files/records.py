@@ -211,7 +211,9 @@ class Table(ABC):
                 cause = "this may be a comment or an edge; give --comments yes or --comments no"
                 raise self.source.error(cause, record.line, self.unit)
             return None
-        if count > layout.width:
+        if record.marked and not layout.header:
+            pass  # It would be a comment as the first line, so it is an edge nowhere.
+        elif count > layout.width:
             if layout.ragged or not any(record.fields[layout.width :]):
                 return None
         # Between runs of spaces, a missing field would shift the ones after it.

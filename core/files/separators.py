@@ -95,7 +95,9 @@ def rival_separators(
 ) -> Iterator[tuple[int, str]]:
     """Each row without which another separator would be found, and that separator."""
     heads = cache(lambda fields: bool(is_header(list(fields))))
-    headers = [i for i, row in enumerate(rows[:30]) if heads(tuple(fields_of(row, separator)))]
+    cut = [tuple(fields_of(row, separator)) for row in rows[:30]]
+    # With a number in it, `u,v,5` is an edge however it starts.
+    headers = [i for i, row in enumerate(cut) if heads(row) and not any(map(_NUMBER.match, row))]
     if headers[:1] == [0] and separator in ",;|":
         return
     # Rows of one pattern have the same say, so one of each is tried.

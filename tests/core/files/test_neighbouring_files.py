@@ -126,6 +126,24 @@ def test_a_first_row_does_not_set_the_width_or_the_format(read):
     assert "stray cell" in read.refusal(stray, columns="u,v", skip_bad=True)
 
 
+def test_a_marked_row_of_another_width_is_an_edge_nowhere(read):
+    rows = "1 2 x y\nann 2 x y\nann 3 x y\n"
+    for contents in ("#3 1 x\n" + rows, rows + "#3 1 x\n"):
+        assert len(read(contents, columns="u,v", skip_bad=True)) == 3
+
+
+def test_a_comment_that_one_row_alone_makes_is_pointed_out(read):
+    assert read("#3;ann\n1;2;3\n", columns="u,v") == [("1", "2")]
+    assert "--comments no" in read.notes
+
+
+def test_one_row_does_not_choose_the_separator(read):
+    contents = "Ann Lee,1\nAnn Lee,2\nAnn Lee,3\n1 2\n2 3\n"
+    assert "--separator" in read.refusal(contents + "3 1\n", skip_bad=True)
+    assert "--separator" in read.refusal("1 2 0\nv;u;5\n", columns="u,v,w", skip_bad=True)
+    assert len(read("1\t2\n2\t3\n3 1\n")) == 3
+
+
 def test_a_doubtful_header_of_two_vertices_is_asked_about(read):
     path = read.write("user,item\n1,2\n")
     assert events_in(path) is None
