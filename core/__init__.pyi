@@ -24,6 +24,7 @@ from .report.evaluation import Evaluation, ReleaseEvaluation, evaluate
 from .report.page import render_report
 from .sparsify.distortion import Distortion
 from .sparsify.methods import Sparsifier, sparsify_graph
+from .sparsify.resistances import effective_resistances
 from .static.release import release_graph
 from .vertices import VertexSet
 from .window.engine import WindowEngine
@@ -63,6 +64,7 @@ __all__ = [
     "as_graph",
     "clusters",
     "cut_value",
+    "effective_resistances",
     "eigenmap",
     "evaluate",
     "expansion",

@@ -14,7 +14,7 @@ __all__ = [
     "pair_ends",
     "pair_numbers",
     "pair_rows",
-    "symmetric_matrix",
+    "upper_matrix",
 ]
 
 
@@ -43,12 +43,12 @@ def pair_rows(vertex_count: int) -> Iterator[tuple[int, slice]]:
         yield u, slice(start, end)
 
 
-def symmetric_matrix(values: Floats, diagonal: Floats) -> Floats:
-    """The n × n matrix with each pair's value on both sides of this diagonal."""
+def upper_matrix(values: Floats, diagonal: Floats) -> Floats:
+    """The n × n matrix with each pair's value above this diagonal, and 0 below it."""
     size = len(diagonal)
     matrix = np.diag(diagonal)
     for u, row in pair_rows(size):
-        matrix[u, u + 1 :] = matrix[u + 1 :, u] = values[row]
+        matrix[u, u + 1 :] = values[row]
     return matrix
 
 

@@ -9,10 +9,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from hushgraph.core.estimate.fit import fit_graph
-from hushgraph.core.estimate.spectrum import spectral_norm
 from hushgraph.core.estimate.sums import NoisySums
 from hushgraph.core.graph import Graph
-from hushgraph.core.pairs import symmetric_matrix
+from hushgraph.core.pairs import upper_matrix
 from hushgraph.core.privacy.mechanisms import Mechanism, noise_norm
 
 __all__ = ["DenseEstimator"]
@@ -32,7 +31,7 @@ class DenseEstimator:
 
     def is_below(self, sums: NoisySums, level: float) -> bool:
         """Whether the Laplacian of `sums` is below `level` × I, by one Cholesky factorisation."""
-        margin = symmetric_matrix(sums.totals, level - sums.degrees)
+        margin = upper_matrix(sums.totals, level - sums.degrees)
         _, failed_at = lapack.dpotrf(margin.T, lower=True, clean=False, overwrite_a=True)
         return bool(failed_at == 0)
 
@@ -56,4 +55,4 @@ class DenseEstimator:
 
     def size(self, sums: NoisySums, chance: float) -> float:
         """A bound on the norm of the true Laplacian behind `sums`, but for this chance."""
-        return spectral_norm(sums.laplacian()) + self.uncertainty(sums, chance)
+        return sums.norm() + self.uncertainty(sums, chance)

@@ -138,6 +138,6 @@ class _Dual:
         def balanced_hessian(x: Floats) -> Floats:
             return np.asarray(x + scale * (upper @ (scale * x) + lower @ (scale * x)))
 
-        operator = LinearOperator((size, size), balanced_hessian, dtype=np.float64)  # type: ignore[call-overload]
+        operator = LinearOperator((size, size), balanced_hessian, dtype=np.float64)
         step, _ = cg(operator, -scale * gradient, rtol=0.01, maxiter=50)
         return np.asarray(scale * step)

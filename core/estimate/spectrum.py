@@ -15,7 +15,6 @@ from hushgraph.core.releases.release import Spectrum
 __all__ = ["spectral_norm", "spectrum_of"]
 
 _EXACT_NORM_VERTICES = 300
-_NORM_TOLERANCE = 1e-7
 
 
 class _Symmetric(Protocol):
@@ -44,7 +43,7 @@ def spectrum_of(graph: Graph, count: int = 8) -> Spectrum:
     return Spectrum(smallest[:count], largest[:count])
 
 
-def spectral_norm(matrix: _Symmetric) -> float:
+def spectral_norm(matrix: _Symmetric, *, tolerance: float = 1e-7) -> float:
     """The largest absolute eigenvalue of a symmetric array, sparse array or `LinearOperator`.
 
     Exact up to 300 rows. Beyond that it is Lanczos' value plus its residual, so that what has not
@@ -66,7 +65,7 @@ def spectral_norm(matrix: _Symmetric) -> float:
         exhausted = beside[-1] <= 1e-12 * max(abs(diagonal[-1]), beside[-2])
         if exhausted or step % 5 == 0:
             low, high = _norm_bracket(diagonal, beside)
-            if exhausted or (step >= 15 and high - low <= _NORM_TOLERANCE * low):
+            if exhausted or (step >= 15 and high - low <= tolerance * low):
                 break
         previous, vector = vector, image / beside[-1]
     return high

@@ -9,10 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from hushgraph.core.arrays import Floats, Ints
+from hushgraph.core.estimate.spectrum import spectral_norm
 from hushgraph.core.graph import Graph
-from hushgraph.core.pairs import pair_ends, pair_numbers, symmetric_matrix
+from hushgraph.core.pairs import pair_ends, pair_numbers, upper_matrix
 
 __all__ = ["NoisySums"]
+
+_NORM_TOLERANCE = 0.003
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +37,11 @@ class NoisySums:
         numbers = present if self.pairs is None else self.pairs[present]
         return Graph(names, *pair_ends(len(names), numbers), self.totals[present])
 
+    def norm(self, minus: Graph | None = None) -> float:
+        """The spectral norm of `laplacian(minus)`, erring a little upwards."""
+        found = spectral_norm(self.laplacian(minus), tolerance=_NORM_TOLERANCE)
+        return found * (1 + _NORM_TOLERANCE)
+
     def laplacian(self, minus: Graph | None = None) -> Floats | sparse.csr_array[np.float64]:
         """The measured degrees minus the noisy pairs, less the Laplacian of `minus`."""
         size = len(self.degrees)
@@ -42,7 +50,8 @@ class NoisySums:
             totals = -self.totals
             if minus is not None:
                 totals[pair_numbers(size, minus.u, minus.v)] += minus.w
-            return symmetric_matrix(totals, diagonal)
+            half = upper_matrix(totals, diagonal / 2)
+            return half + half.T
         upper = sparse.csr_array((self.totals, pair_ends(size, self.pairs)), (size, size))
         if minus is not None:
             upper = upper - sparse.csr_array((minus.w, (minus.u, minus.v)), (size, size))

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Set
-from numbers import Integral
+from collections.abc import Iterable
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -118,16 +117,8 @@ def check_method(
 
 
 def _public_vertices(given: object, graph: Graph) -> VertexSet:
-    if isinstance(given, VertexSet):
-        return given
-    if isinstance(given, Integral):
-        return VertexSet.numbered(max(0, options.whole_number("vertices", given)))
-    if isinstance(given, Set):
-        return VertexSet(sorted_names(map(str, given)))  # Its order may follow the data's.
-    if isinstance(given, Iterable) and not isinstance(given, str | bytes):
-        return VertexSet(given)
-    if given != "infer":
-        raise InputError(f'vertices must be a count, a list of names or "infer", not {given!r}')
+    if not (isinstance(given, str) and given == "infer"):
+        return options.vertex_set(given)
     warnings.warn(
         "the vertices are inferred from the graph, so who appears in it is not protected;"
         " give their number or their names to protect that",

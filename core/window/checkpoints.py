@@ -98,7 +98,10 @@ def weighted_sum(segments: Sequence[Segment], weights: Sequence[float]) -> Noisy
     degrees = np.zeros(len(segments[0].degrees))
     for segment, weight in zip(segments, weights, strict=True):
         degrees += weight * segment.degrees
-    scaled = (weight * s.totals for s, weight in zip(segments, weights, strict=True))
+    scaled = (
+        s.totals if weight == 1 else weight * s.totals
+        for s, weight in zip(segments, weights, strict=True)
+    )
     numbers = [segment.pairs for segment in segments if segment.pairs is not None]
     if numbers:
         pairs, slots = np.unique(np.concatenate(numbers), return_inverse=True)

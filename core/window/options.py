@@ -5,14 +5,24 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence, Set
 from datetime import date, timedelta
 
 from hushgraph.core.errors import InputError
 from hushgraph.core.files.times import parse_time
+from hushgraph.core.vertices import VertexSet, sorted_names
 from hushgraph.core.window.durations import parse_duration
 
-__all__ = ["choice", "known_keys", "length", "moment", "number", "weight", "whole_number"]
+__all__ = [
+    "choice",
+    "known_keys",
+    "length",
+    "moment",
+    "number",
+    "vertex_set",
+    "weight",
+    "whole_number",
+]
 
 _LIGHTEST, _HEAVIEST = 1e-30, 1e30
 _LONGEST = 2**53
@@ -50,6 +60,19 @@ def weight(name: str, value: object) -> float:
     if not _LIGHTEST <= amount <= _HEAVIEST:
         raise InputError(f"{name} must be positive ({_LIGHTEST:g} to {_HEAVIEST:g}), not {value}")
     return amount
+
+
+def vertex_set(value: object) -> VertexSet:
+    """From a count, or from names in their public order."""
+    if isinstance(value, VertexSet):
+        return value
+    if isinstance(value, numbers.Integral):
+        return VertexSet.numbered(max(whole_number("vertices", value), 0))
+    if isinstance(value, Set):
+        return VertexSet(sorted_names(map(str, value)))  # Its order may follow the data's.
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return VertexSet(value)
+    raise InputError(f"vertices must be a count or a list of names, not {value!r}")
 
 
 def length(name: str, value: object) -> tuple[int, bool]:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
 
 from hushgraph.core.estimate.dense import DenseEstimator
-from hushgraph.core.estimate.spectrum import spectral_norm, spectrum_of
+from hushgraph.core.estimate.spectrum import spectrum_of
 from hushgraph.core.estimate.sums import NoisySums
+from hushgraph.core.estimate.threads import one_blas_thread
 from hushgraph.core.estimate.thresholded import ThresholdedEstimator
 from hushgraph.core.graph import Graph
 from hushgraph.core.privacy.mechanisms import Laplace
@@ -22,10 +24,9 @@ from hushgraph.core.window.settings import WindowSettings
 
 __all__ = ["Publisher"]
 
+_MOST_SERIAL_VERTICES = 2000
 _WINDOW_MISS_CHANCE = 0.03
 _OLDEST_MISS_CHANCE = 0.01
-# Half a step on an event of 500 steps or more, twice over: a norm is at most two degrees.
-_ROUNDING_SHARE = 0.002
 
 
 class Publisher:
@@ -54,8 +55,14 @@ class Publisher:
 
     def advance(self, hop: Segment) -> Release:
         """Take the next noisy hop and release the window that ends with it."""
+        settings = self._settings
+        large = settings.engine == "dense" and len(settings.vertices) > _MOST_SERIAL_VERTICES
+        with nullcontext() if large else one_blas_thread():
+            self._list.push(self._settled(hop))
+            return self._release(hop.first)
+
+    def _release(self, sequence: int) -> Release:
         settings, grid = self._settings, self._settings.grid
-        self._list.push(self._settled(hop))
         sums = self._list.window()
         raw = settings.estimator == "raw"
         in_steps, filler_share = (
@@ -64,11 +71,11 @@ class Publisher:
         network = replace(in_steps, w=grid.weights(in_steps.w))
         return Release(
             graph=settings.name,
-            sequence=hop.first,
+            sequence=sequence,
             window=Window(
                 "seconds" if settings.timed else "events",
                 settings.hop_end(self._list.window_start - 1),
-                settings.hop_end(hop.first),
+                settings.hop_end(sequence),
             ),
             privacy=settings.privacy,
             engine=settings.engine,
@@ -102,14 +109,14 @@ class Publisher:
 
     def _error_bound(self, sums: NoisySums, released: Graph) -> float:
         """Release to noisy sums, noisy sums to their truth, and that to the true window."""
-        bound = spectral_norm(sums.laplacian(minus=released))
+        bound = sums.norm(minus=released)
         bound += self._estimator.uncertainty(sums, _WINDOW_MISS_CHANCE)
         share = self._list.oldest_share
         if share < 1:
             # The part still inside is anywhere between none of the segment and all of it.
             oldest = weighted_sum(self._list.segments[:1], [1.0])
             bound += max(share, 1 - share) * self._estimator.size(oldest, _OLDEST_MISS_CHANCE)
-        return bound + _ROUNDING_SHARE * max(float(sums.degrees.max()), 0)
+        return bound + self._settings.rounding_norm(float(sums.degrees.max()))
 
 
 def _in_whole_steps(graph: Graph) -> Graph:

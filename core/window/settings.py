@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import inspect
 import math
-import numbers
 from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from pathlib import Path
@@ -77,7 +76,9 @@ class WindowSettings:
         self.end: Final = time_range[1]
         self._range_inferred = False
 
-        self.vertices: Final = _vertex_set(vertices)
+        self.vertices: Final = options.vertex_set(vertices)
+        if len(self.vertices) < 2:
+            raise InputError("vertices: a graph needs at least 2")
         self.max_edges: Final = _edge_budget(max_edges, len(self.vertices))
         self.grid: Final = Grid.protecting(
             self.pair_cap or self.max_weight, self.epsilon, finest=self.max_weight
@@ -107,6 +108,11 @@ class WindowSettings:
     def sensitivity(self) -> int:
         """The most grid steps by which neighbouring streams differ in a pair."""
         return self.grid.steps
+
+    def rounding_norm(self, largest_degree: float) -> float:
+        """What rounding to the grid may do to a Laplacian's norm, in grid steps."""
+        # Half a step on an event of 500 steps or more, twice over: a norm is at most two degrees.
+        return 0.002 * max(largest_degree, 0)
 
     @property
     def privacy(self) -> Privacy:
@@ -223,18 +229,6 @@ def _time_range(start: object, end: object, timed: bool) -> tuple[float | None, 
     if first is not None and last is not None and last <= first:
         raise InputError(f"end ({end}) must be after start ({start})")
     return first, last
-
-
-def _vertex_set(given: object) -> VertexSet:
-    if isinstance(given, numbers.Integral):
-        given = VertexSet.numbered(max(options.whole_number("vertices", given), 0))
-    elif isinstance(given, Iterable) and not isinstance(given, VertexSet | str | bytes):
-        given = VertexSet(given)
-    if not isinstance(given, VertexSet):
-        raise InputError(f"vertices must be a count or a list of names, not {given!r}")
-    if len(given) < 2:
-        raise InputError("vertices: a graph needs at least 2")
-    return given
 
 
 def _edge_budget(given: int | None, vertex_count: int) -> int:

@@ -14,6 +14,7 @@ from hushgraph.core.events import Events
 __all__ = ["EventSpool"]
 
 _RUN_EVENTS = 1 << 20
+_READ_EVENTS = 1 << 15  # few enough to stay in the processor's cache
 _COUNTED = np.dtype([("u", "i4"), ("v", "i4"), ("w", "f8")])
 _TIMED = np.dtype([*_COUNTED.descr, ("t", "f8")])
 
@@ -35,9 +36,9 @@ class EventSpool:
     def between(self, first: int, end: int) -> Iterator[Events]:
         """The events at these positions."""
         end = min(end, self.count)
-        for start in range(first, end, _RUN_EVENTS):
+        for start in range(first, end, _READ_EVENTS):
             self._file.seek(start * self._record.itemsize)
-            size = min(_RUN_EVENTS, end - start) * self._record.itemsize
+            size = min(_READ_EVENTS, end - start) * self._record.itemsize
             rows = np.frombuffer(self._file.read(size), self._record)
             times = None if self._hop_seconds is None else rows["t"]
             yield Events(rows["u"], rows["v"], rows["w"], times)

@@ -26,6 +26,10 @@ class _StaticSettings(WindowSettings):
     def sensitivity(self) -> int:
         return self.grid.total_sensitivity
 
+    def rounding_norm(self, largest_degree: float) -> float:
+        """Each pair is rounded once, by half a step at most."""
+        return len(self.vertices) / 2
+
 
 def measure_graph(
     graph: Graph,
@@ -75,6 +79,4 @@ def measure_graph(
         checkpoints=None,
         method="auto",
         privacy=msgspec.structs.replace(release.privacy, protects="pair"),
-        # Rounding moves each of a row's pairs by up to half a step, however light they are.
-        error_bound=release.error_bound + size * settings.grid.unit / 2,
     )
