@@ -36,6 +36,7 @@ COMMANDS = {
     "neighbours": "turn points into a heat-kernel graph (not private)",
     "pp": "index a public graph and answer each user's view of it",
 }
+_INPUT_ARGUMENTS = "events", "graph", "index", "points", "queries", "releases", "vertices"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -91,6 +92,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
             chosen = next((word for word in words if not word.startswith("-")), None)
             arguments = build_parser(chosen).parse_args(words)
+            _check_output_is_no_input(arguments)
             code = arguments.run(arguments)
             sys.stdout.flush()
             return int(code or 0)
@@ -119,6 +121,16 @@ class _WithoutPandas:
     def find_spec(self, name: str, *_: object, **__: object) -> None:
         if name == "pandas":
             raise ModuleNotFoundError("the hushgraph command does not load pandas", name=name)
+
+
+def _check_output_is_no_input(arguments: argparse.Namespace) -> None:
+    output = getattr(arguments, "output", None)
+    if not (output and os.path.isfile(output)):
+        return
+    for name in _INPUT_ARGUMENTS:
+        given = getattr(arguments, name, None)
+        if given and os.path.isfile(given) and os.path.samefile(given, output):
+            raise InputError(f"-o {output} would overwrite the input; choose another name")
 
 
 def _describe(error: Exception) -> str:

@@ -86,7 +86,11 @@ def _describe(settings: WindowSettings, plan: Plan) -> Iterator[tuple[str, str]]
         needed = f"drowns unless a window has {_short(plan.events_needed)} events"
         yield "A typical edge", f"{needed} (--events-per-window), {partners}"
     else:
-        fate = "it drowns, leaving little but the degrees" if plan.drowned else "it stands out"
+        fate = (
+            "it drowns, but heavier pairs and the degrees survive"
+            if plan.drowned
+            else "it stands out"
+        )
         yield "A typical edge", f"weighs {_short(plan.typical_weight)} {partners}: {fate}"
     if settings.estimator == "fit":
         yield "A release", f"has at most {plan.max_edges:,} edges"

@@ -81,6 +81,12 @@ def test_a_bad_row_releases_nothing(cli, events, tmp_path, row):
     assert len(lines(cli("window", file, *COUNT, "--skip-bad").out)) == 2
 
 
+def test_the_input_is_never_overwritten(cli, events):
+    file = events("u,v\n0,1\n")
+    done = cli("window", file, *COUNT, "-o", file)
+    assert (done.code, file.read_text()) == (2, "u,v\n0,1\n")
+
+
 def test_plan_warns_only_when_edges_drown(cli):
     options = ["--window", 60000, "--hop", 20000, "--epsilon", 1]
     roomy, crowded = (cli("plan", "--vertices", size, *options) for size in (100, 3000))
