@@ -118,9 +118,11 @@ async def _resume_point(cluster: Cluster, graph: GraphConfig, old: Head) -> Book
 def _start(graph: GraphConfig, old: Head | None) -> float | None:
     """New time hops begin where the sealed ones end, which makes the events of those late."""
     start = first_start(graph)
-    if start is not None and old is not None and old.sealed_until is not None:
-        declared = graph.settings.start
-        start = old.sealed_until if declared is None else max(declared, old.sealed_until)
+    if start is not None and old is not None:
+        if graph.settings.start is None and old.start is not None:
+            start = old.start if old.sealed_until is None else max(old.start, old.sealed_until)
+        elif old.sealed_until is not None:
+            start = max(start, old.sealed_until)
     if start is not None and graph.settings.end is not None and start >= graph.settings.end:
         raise InputError(f"{graph.name} has nothing left to release before its end; move `end`")
     return start

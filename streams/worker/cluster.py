@@ -21,6 +21,7 @@ from aiokafka.protocol.metadata import MetadataRequest
 from hushgraph.core.errors import HushgraphError
 from hushgraph.streams.connection import Connection
 from hushgraph.streams.record_columns import Record
+from hushgraph.streams.worker.headers import tolerate_header_keys
 from hushgraph.streams.worker.logs import describe
 
 __all__ = [
@@ -79,7 +80,12 @@ class LogReader:
     async def _advance(self, place: Any, position: int) -> tuple[list[Record], int]:
         async with patience():
             while True:
-                fetched = await self._consumer.getmany(timeout_ms=20)
+                try:
+                    fetched = await self._consumer.getmany(timeout_ms=20)
+                except UnicodeDecodeError:
+                    tolerate_header_keys()
+                    self._consumer.seek(place, position)
+                    continue
                 if (reached := await self._consumer.position(place)) > position:
                     return fetched.get(place, []), reached
 

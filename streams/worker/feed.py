@@ -12,10 +12,12 @@ from aiokafka import TopicPartition
 from hushgraph.streams.config import GraphConfig
 from hushgraph.streams.record_columns import Record
 from hushgraph.streams.worker.cluster import Cluster, InterruptionError
+from hushgraph.streams.worker.headers import tolerate_header_keys
 from hushgraph.streams.worker.intake import Closed, Intake, TimeIntake
 from hushgraph.streams.worker.ledger import Ledger
+from hushgraph.streams.worker.logs import log
 from hushgraph.streams.worker.monitor import GraphMonitor
-from hushgraph.streams.worker.screening import Batch, Fetched, Screen, dead_letters
+from hushgraph.streams.worker.screening import Batch, Fetched, Screen, dead_letters, portions
 from hushgraph.streams.worker.state import Place
 from hushgraph.streams.worker.threads import in_thread
 
@@ -27,6 +29,10 @@ _RECORD_OVERHEAD_BYTES = 128
 _POLL_MS = 100
 _WATCH_SECONDS = 1
 _BOOKMARK_SECONDS = 60
+_WARNING_SECONDS = 300
+_LATE_WARNING = (
+    "late events are being dropped; lengthen `grace`, or send an old file with `produce --replay`"
+)
 
 
 class _Deadline(NamedTuple):
@@ -58,6 +64,7 @@ class Feed:
         self._monitor = monitor
         self._screen = Screen(graph, ledger.head.verdicts)
         self._partitions = 0
+        self._quiet_until = 0.0
         self._deadline: _Deadline | None = None
         self._bookmarked_at = time.monotonic()
 
@@ -67,8 +74,9 @@ class Feed:
             self._monitor.beat()
             if len(self._consumer.assignment()) < self._partitions:
                 self._seek()
-            if fetched := await self._fetch():
-                await self._take(fetched)
+            for portion in portions(await self._fetch()):
+                await self._take(portion)
+                self._monitor.beat()
             if isinstance(self._intake, TimeIntake):
                 await self._follow_clock(self._intake)
             await self._keep_bookmark_fresh()
@@ -122,7 +130,12 @@ class Feed:
         return records
 
     async def _fetch(self) -> list[Fetched]:
-        records = await self._poll()
+        try:
+            records = await self._poll()
+        except UnicodeDecodeError:
+            tolerate_header_keys()
+            self._seek()
+            return []
         fetched = []
         for place in sorted(self._consumer.assignment()):
             # The position also moves over transaction markers and aborted records.
@@ -152,6 +165,9 @@ class Feed:
         self._monitor.events["accepted"] += int(new.sum()) - late
         self._monitor.count_late(late, once_sealed=self._intake.next_hop)
         self._monitor.counted[batch.partition] = max(counted, batch.end)
+        if late and time.monotonic() > self._quiet_until:
+            self._quiet_until = time.monotonic() + _WARNING_SECONDS
+            log.warning(_LATE_WARNING, graph=self._graph.name)
 
     async def _enqueue(self, closing: Iterator[Closed]) -> None:
         while closed := await in_thread(lambda: next(closing, None)):

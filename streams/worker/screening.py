@@ -17,10 +17,12 @@ from hushgraph.streams.worker.ledger import Outgoing
 from hushgraph.streams.worker.recovery import witness_of
 from hushgraph.streams.worker.state import Bookmark, Verdict, Witness
 
-__all__ = ["Batch", "Fetched", "Screen", "dead_letters"]
+__all__ = ["Batch", "Fetched", "Screen", "dead_letters", "portions"]
 
 _CUTOFF_STEPS = 32
 _MAX_KEY_BYTES = 1024
+_PORTION_BYTES = 1 << 20
+_FEW_RECORDS = 4096
 
 
 class Fetched(NamedTuple):
@@ -29,6 +31,24 @@ class Fetched(NamedTuple):
     partition: int
     records: Sequence[Record]
     end: int
+
+
+def portions(fetched: Sequence[Fetched]) -> Iterator[list[Fetched]]:
+    """Cut up a fetch of large records, whose dead letters could outlast one transaction."""
+    if not fetched:
+        return
+    portion: list[Fetched] = []
+    size = 0
+    for partition, records, end in fetched:
+        first = 0
+        # A fetch stops soon after it is full, so only its last records can be large.
+        for row in range(max(0, len(records) - _FEW_RECORDS), len(records)):
+            if size >= _PORTION_BYTES:
+                yield [*portion, Fetched(partition, records[first:row], records[row].offset)]
+                portion, size, first = [], 0, row
+            size += len(records[row].value or b"")
+        portion.append(Fetched(partition, records[first:], end))
+    yield portion
 
 
 @dataclass(frozen=True)

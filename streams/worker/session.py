@@ -33,6 +33,10 @@ from hushgraph.streams.worker.topics import create_topics, part_size
 __all__ = ["Probes", "Session", "cancel_all", "first_start"]
 
 _QUEUED_SEALS = 2
+_PAST_START_WARNING = (
+    "`start` has passed, so the hops since then close with the events that the input holds now;"
+    " any that are sent for them later will be late"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +104,11 @@ class Session:
         graph, start, end = self._graph, first_start(self._graph), self._graph.settings.end
         if start is not None and end is not None and end <= start:
             raise RefusalError("`end` has passed, and without `start` hops begin now. Set `start`")
+        if (
+            start is not None
+            and start + graph.settings.hop_size < time.time() - graph.grace_seconds
+        ):
+            log.warning(_PAST_START_WARNING, graph=graph.name)
         partitions = await cluster.partitions(graph.input)
         return Head(
             settings=graph.fingerprint(),

@@ -10,7 +10,7 @@ from hushgraph.core.window.settings import WindowSettings
 from hushgraph.streams.config import GraphConfig
 from hushgraph.streams.worker.intake import CountIntake, TimeIntake
 from hushgraph.streams.worker.monitor import GraphMonitor
-from hushgraph.streams.worker.screening import Fetched, Screen
+from hushgraph.streams.worker.screening import Fetched, Screen, portions
 from hushgraph.streams.worker.state import Bookmark, Place
 from tests.streams.worker.rig import event, packed
 
@@ -127,6 +127,16 @@ def test_an_event_refused_as_too_early_stays_refused_when_it_is_read_later():
     values.append(event(3, 0, t=2200))
     [batch] = Screen(TIMED, verdicts).screen([fetched(0, values)], now=2190)
     assert (batch.decoded.events.u.tolist(), batch.unreported) == ([1, 3], [])
+
+
+def test_large_records_are_taken_in_portions_that_leave_no_gap():
+    large = b"x" * 600_000
+    cut = list(portions([fetched(0, [large] * 3), fetched(1, [large, b"", large])]))
+    assert [[(p, [r.offset for r in records], end) for p, records, end in one] for one in cut] == [
+        [(0, [0, 1], 2)],
+        [(0, [2], 3), (1, [0], 1)],
+        [(1, [1, 2], 3)],
+    ]
 
 
 def test_verdicts_do_not_pile_up():

@@ -156,3 +156,20 @@ def test_a_reset_of_a_time_window_skips_the_events_of_sealed_hops(rig, cli, afte
     rig.send(topic, [event(0, 4, t=start + 61), event(0, 5, t=start + 1)])
     rig.start()
     assert (released_counts(output.releases(2)[1]) == counts(expected)).all()
+
+
+def test_a_reset_before_the_first_seal_keeps_the_open_time_hops(rig, cli):
+    graph, options = rig.name, EXACT | {"window": "1s", "hop": "1s"}
+    rig.configure({graph: options | {"grace": "1h"}})
+    worker = rig.start().wait_until_ready()
+    sent = time.time()
+    rig.send(f"{graph}.edges", [event(0, 1, t=sent)])
+    worker.stop()
+    wait_for(lambda: time.time() > sent + 1, "the hop to end")
+    rig.configure({graph: options | {"grace": "0s"}})
+    assert cli("reset", rig.config, graph, "--yes").code == 0
+    rig.start()
+    output = rig.tap(f"{graph}.windows")
+    origin = output.releases(1)[0].window.start
+    assert origin <= sent
+    assert (released_counts(output.releases(int(sent - origin) + 1)[-1]) == counts([(0, 1)])).all()

@@ -6,6 +6,8 @@ import time
 
 import numpy as np
 import pytest
+from aiokafka import AIOKafkaProducer
+from aiokafka.record.default_records import _DefaultRecordBatchBuilderPy
 from confluent_kafka.admin import ConfigResource, NewPartitions
 
 from hushgraph.core.errors import HushgraphError
@@ -111,6 +113,29 @@ def test_bad_records_are_dead_lettered_and_take_no_place(rig, apache_broker):
     assert letters[4].value() == bad[4]
     assert int(headers[5]["truncated"]) == len(bad[5])
     assert (headers[6]["index"], json.loads(letters[6].value())["u"]) == ("1", 2)
+
+
+@pytest.mark.parametrize("codec", [None, "gzip"])
+async def test_a_header_key_that_is_not_utf8_stalls_nothing(rig, apache_broker, codec, monkeypatch):
+    class Latin(str):
+        def encode(self, *_):
+            return b"caf\xe9"
+
+    for module in ("producer", "message_accumulator"):
+        builder = f"aiokafka.producer.{module}.DefaultRecordBatchBuilder"
+        monkeypatch.setattr(builder, _DefaultRecordBatchBuilderPy)
+    graph, topic = rig.name, f"{rig.name}.edges"
+    rig.configure({graph: EXACT | {"window": 3, "hop": 3}})
+    rig.create(topic)
+    for sequence in range(2):
+        options = {"bootstrap_servers": rig.bootstrap, "compression_type": codec, "linger_ms": 20}
+        async with AIOKafkaProducer(**options) as producer:
+            for v, headers in enumerate([[], [(Latin("cafe"), b"x")], []], 1):
+                await producer.send(topic, event(0, v), headers=headers)
+        worker = rig.start()
+        release = rig.tap(f"{graph}.windows").releases(sequence + 1)[-1]
+        assert (released_counts(release) == counts([(0, 1), (0, 2), (0, 3)])).all()
+        worker.stop()
 
 
 def test_large_states_and_releases_travel_in_parts(rig):

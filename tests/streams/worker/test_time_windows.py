@@ -22,6 +22,8 @@ def test_a_backlog_in_any_order_falls_into_the_hops_between_start_and_end(rig):
     rig.send(topic, [event(0, 9, t=start + 200)])
     wait_for(lambda: worker.events(graph, "late") == 2, "a late event")
     assert len(output.complete()) == 4
+    warnings = [entry["message"] for entry in worker.log() if entry["level"] == "warning"]
+    assert [message.split()[0] for message in warnings] == ["`start`", "late"]
 
 
 def test_the_clock_drives_hops_through_silence_and_downtime(rig):
