@@ -6,13 +6,14 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse import csgraph
 
 from hushgraph.core.arrays import Floats, Ints
+from hushgraph.core.components import components
 from hushgraph.core.errors import InputError
 from hushgraph.core.estimate.block_iteration import BlockMap, Eigenpairs, lowest_eigenpairs
 from hushgraph.core.estimate.graded import graded_eigenpairs, recounted_eigenpairs
 from hushgraph.core.estimate.hot_spots import heavy_region, slow_region
+from hushgraph.core.estimate.preconditioners import approximate_inverse, top_preconditioner
 from hushgraph.core.graph import Graph
 
 __all__ = ["End", "LaplacianEigensolver", "suits_dense"]
@@ -44,8 +45,7 @@ class LaplacianEigensolver:
         self._signed = bool((graph.w < 0).any())
         self._edges = graph.edge_count
         laplacian = graph.laplacian()
-        self.component_count, labels = csgraph.connected_components(laplacian, connection="strong")
-        self._labels: Ints = labels.astype(np.int64)
+        self.component_count, self._labels = components(graph)
         self._sizes = np.bincount(self._labels)
         # Isolated vertices only add zeros, so the solvers never see them.
         self._active = np.flatnonzero(self._sizes[self._labels] > 1)
@@ -124,13 +124,16 @@ class LaplacianEigensolver:
         bounded = min(100, max(0, _QUICK_VERTEX_STEPS // n - 2))
         steps = bounded if self._quick else min(1000, max(50, _FULL_VERTEX_STEPS // n))
         start = self._start(count + _SPARE_COLUMNS, sign)
+        precondition = self._preconditioner(matrix, sign, factorise=steps >= 15)
+        if sign < 0 and not (self._signed or self._quick):
+            precondition = top_preconditioner(matrix) or precondition
         found = lowest_eigenpairs(
             lambda block: np.asarray(matrix @ block) * sign,
             start,
             count,
             steps=steps,
             tolerance=1e-7 if self._quick else 1e-11,
-            precondition=self._preconditioner(matrix, sign, factorise=steps >= 15),
+            precondition=precondition,
             project=lambda block: block - self._indicators @ (self._indicators.T @ block),
         )
         scale = matrix.diagonal().max()
@@ -186,9 +189,4 @@ class LaplacianEigensolver:
         if not factorise:
             degrees = matrix.diagonal()[:, None]
             return lambda block: block / degrees
-        import approx_chol
-
-        # The margin keeps rounding from spoiling diagonal dominance, which the factor needs.
-        dominant = sparse.csr_array(matrix + sparse.diags_array(1e-12 * matrix.diagonal()))
-        factor = approx_chol.factorize(dominant, approx_chol.Config(seed=0))
-        return lambda block: np.array([factor.solve(row) for row in block.T.copy()]).T
+        return approximate_inverse(matrix)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy import linalg, sparse
 
 from hushgraph.core.arrays import Floats, Ints
 from hushgraph.core.errors import HushgraphError
+from hushgraph.core.semidefinite import solve_program
 
 __all__ = ["MAX_VERTICES", "relax_sparsest_cut", "rounding_scores"]
 
@@ -19,6 +19,7 @@ _MAX_VIOLATION = 5e-3  # of the mean squared distance
 _ROUNDS = 30
 _SOLVER_STEPS = 20_000
 _PROJECTIONS = 64
+_ADVICE = "the default method, fast, needs no solver"
 
 
 def relax_sparsest_cut(weights: Floats) -> tuple[Floats, float]:
@@ -39,7 +40,9 @@ def relax_sparsest_cut(weights: Floats) -> tuple[Floats, float]:
             break
         triangles = np.unique(np.vstack([triangles, violated]), axis=0)
     else:
-        raise _failure("triangle inequalities are still violated")
+        raise HushgraphError(
+            f"the sparsest-cut SDP still violates triangle inequalities; {_ADVICE}"
+        )
     remainder = laplacian - (rows.T @ np.maximum(multipliers, 0)).reshape(n, n)
     centred = linalg.null_space(np.ones((1, n)))
     bound = (np.linalg.eigvalsh(centred.T @ remainder @ centred)[0] - 1e-12) * unit / n
@@ -86,21 +89,8 @@ def _solve(laplacian: Floats, triangles: sparse.csr_array[np.float64]) -> tuple[
     metric = [triangles @ flat >= 0] if triangles.shape[0] else []
     # The constant costs nothing once the points are centred, and so centres them.
     problem = cvxpy.Problem(cvxpy.Minimize((laplacian + 1 / n).ravel() @ flat), [spread, *metric])
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # the status below says the same
-            problem.solve(solver=cvxpy.SCS, eps=1e-4, max_iters=_SOLVER_STEPS)  # type: ignore[no-untyped-call]
-    except cvxpy.SolverError as error:
-        raise _failure(str(error)) from error
-    if problem.status != cvxpy.OPTIMAL:
-        raise _failure(f"the solver ended as {problem.status}")
+    solve_program(problem, advice=_ADVICE, eps=1e-4, max_iters=_SOLVER_STEPS)
     return np.asarray(gram.value), np.ravel(metric[0].dual_value) if metric else np.empty(0)
-
-
-def _failure(cause: str) -> HushgraphError:
-    return HushgraphError(
-        f"the sparsest-cut SDP failed ({cause}); the default method, fast, needs no solver"
-    )
 
 
 def _triangle_rows(triangles: Ints, n: int) -> sparse.csr_array[np.float64]:

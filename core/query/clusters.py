@@ -10,6 +10,7 @@ from scipy import linalg
 from scipy.sparse import csgraph
 
 from hushgraph.core.arrays import Floats, Ints
+from hushgraph.core.components import components
 from hushgraph.core.convert import GraphLike
 from hushgraph.core.estimate.block_iteration import Eigenpairs, lowest_eigenpairs
 from hushgraph.core.estimate.eigenpairs import suits_dense
@@ -77,9 +78,9 @@ def _evident_clusters(subject: Subject, k: int) -> Ints | None:
     """
     if subject.error_bound is not None or subject.signed:
         return None
-    count, labels = csgraph.connected_components(subject.adjacency, connection="strong")
+    count, labels = components(subject.graph)
     if count == k:
-        return labels.astype(np.int64)
+        return labels
     if count > k or subject.size > _DENSE_VERTICES:
         return None
     normalised = np.asarray(csgraph.laplacian(subject.dense_weights(), normed=True), np.float64)

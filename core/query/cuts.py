@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import msgspec
 import numpy as np
@@ -13,6 +13,7 @@ from hushgraph.core.arrays import Bools
 from hushgraph.core.convert import GraphLike
 from hushgraph.core.errors import InputError
 from hushgraph.core.query.subject import Subject
+from hushgraph.core.window import options
 
 __all__ = ["CutMethod", "CutValue", "FoundCut", "check_method", "cut_value", "smaller_side"]
 
@@ -74,8 +75,7 @@ def smaller_side(side: Bools) -> Bools:
 
 
 def check_method(method: str, vertices: int, sdp_limit: int) -> None:
-    if method not in ("fast", "sdp"):
-        raise InputError(f"method must be fast or sdp, not {method!r}")
+    options.choice("method", method, get_args(CutMethod))
     if method == "sdp" and vertices > sdp_limit:
         raise InputError(
             f"the sdp method takes at most {sdp_limit:,} vertices and this graph has {vertices:,};"

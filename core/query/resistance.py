@@ -5,9 +5,9 @@ from __future__ import annotations
 import warnings
 
 import numpy as np
-from scipy.sparse import csgraph
 from scipy.sparse.linalg import LinearOperator, cg
 
+from hushgraph.core.components import components
 from hushgraph.core.convert import GraphLike
 from hushgraph.core.errors import HushgraphError, HushgraphWarning, InputError
 from hushgraph.core.estimate.eigenpairs import LaplacianEigensolver
@@ -34,7 +34,7 @@ def resistance(graph: GraphLike, a: str | int, b: str | int) -> float | None:
     if not subject.signed:
         return pair_resistance(subject.graph, first, second)
     if not subject.overlay:
-        _, labels = csgraph.connected_components(subject.adjacency, connection="strong")
+        _, labels = components(subject.graph)
         if labels[first] != labels[second]:
             return None
         inside = labels == labels[first]

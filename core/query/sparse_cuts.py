@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from hushgraph.core.arrays import Bools
+from hushgraph.core.components import components
 from hushgraph.core.convert import GraphLike
 from hushgraph.core.errors import InputError
 from hushgraph.core.estimate.eigenpairs import LaplacianEigensolver
@@ -61,7 +61,7 @@ def _loose_component(subject: Subject) -> Bools | None:
     """The smallest component, if there are several and no cut can weigh less than nothing."""
     if subject.signed:
         return None
-    count, labels = csgraph.connected_components(subject.adjacency, connection="strong")
+    count, labels = components(subject.graph)
     return labels == np.bincount(labels).argmin() if count > 1 else None
 
 

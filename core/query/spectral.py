@@ -9,11 +9,12 @@ import msgspec
 import numpy as np
 
 from hushgraph.core.convert import GraphLike
-from hushgraph.core.errors import HushgraphWarning, InputError
+from hushgraph.core.errors import HushgraphWarning
 from hushgraph.core.estimate.block_iteration import Eigenpairs
 from hushgraph.core.estimate.eigenpairs import End, LaplacianEigensolver
 from hushgraph.core.query.subject import Subject
 from hushgraph.core.releases.release import Spectrum
+from hushgraph.core.window import options
 
 __all__ = ["Eigenmap", "eigenmap", "laplacian_spectrum"]
 
@@ -50,8 +51,7 @@ def eigenmap(graph: GraphLike, k: int = 2, *, end: End = "smallest") -> Eigenmap
     approximation of Arora and Upadhyay's Theorem 6. The constant vector says nothing, so it is left
     out, unless `k` is the number of vertices, when it comes last.
     """
-    if end not in get_args(End):
-        raise InputError(f"end must be smallest or largest, not {end!r}")
+    options.choice("end", end, get_args(End))
     subject = Subject.of(graph)
     subject.check_count(k)
     values, vectors, _ = _pairs(subject, LaplacianEigensolver(subject.graph), k, end)

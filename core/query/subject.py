@@ -15,6 +15,7 @@ from hushgraph.core.errors import InputError
 from hushgraph.core.graph import Graph
 from hushgraph.core.releases.release import Release
 from hushgraph.core.vertices import VertexSet
+from hushgraph.core.window import options
 
 __all__ = ["Subject"]
 
@@ -98,7 +99,7 @@ class Subject:
         return [self.graph.names[position] for position in np.flatnonzero(members).tolist()]
 
     def check_count(self, k: int) -> None:
-        if k < 1:
+        if options.whole_number("k", k) < 1:
             raise InputError(f"k must be at least 1, not {k}")
         if k > self.size:
             raise InputError(f"k is {k}, more than the graph's {self.size} vertices")

@@ -15,8 +15,8 @@ import numpy as np
 from scipy import sparse
 
 from hushgraph.core.arrays import Floats, Ints
+from hushgraph.core.components import components
 from hushgraph.core.graph import Graph
-from hushgraph.core.sparsify.connectivity import components
 
 __all__ = ["Coordinates", "Differences"]
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from hushgraph.core.errors import HushgraphError
+from hushgraph.core.estimate.lanczos import lanczos_ends
 from hushgraph.core.graph import Graph
 from hushgraph.core.sparsify.coordinates import Coordinates
 from hushgraph.core.sparsify.solver import LaplacianSolver
@@ -17,6 +18,7 @@ __all__ = ["Distortion", "DistortionMeter"]
 
 _DENSE_VERTICES = 1000
 _TOLERANCE = 1e-3
+_LEAST_STEPS, _MOST_STEPS = 20, 2000
 
 
 @dataclass(frozen=True)
@@ -42,23 +44,28 @@ class DistortionMeter:
         self._coordinates = Coordinates(graph)
         self._solver = LaplacianSolver(self._coordinates)
 
-    def measure(self, subgraph: Graph) -> Distortion:
+    def measure(
+        self, subgraph: Graph, *, hopeless: Callable[[Distortion], bool] | None = None
+    ) -> Distortion:
+        """The range only widens as it is measured, so one that is `hopeless` is left unfinished."""
         solver = self._solver
         pairs = self._coordinates.across(subgraph.u, subgraph.v)
         theirs = solver.rescale(pairs.laplacian(subgraph.w))
         if pairs.size <= _DENSE_VERTICES:
             values = linalg.eigvalsh(theirs.toarray(), solver.matrix.toarray())
             return Distortion(float(values[0]), float(values[-1]))
-        inverse = LinearOperator(theirs.shape, lambda b: solver.solve(b, 1e-6), dtype=np.float64)
-        start = np.random.default_rng(0).standard_normal(pairs.size)
-        # ARPACK's tolerance is relative. The shift keeps it in reach when the low end is near 0.
-        shifted = theirs + solver.matrix
-        try:
-            values, _ = eigsh(
-                shifted, 2, solver.matrix, which="BE", v0=start, tol=_TOLERANCE, Minv=inverse
-            )
-        except ArpackError as error:
-            raise HushgraphError(f"the distortion could not be measured: {error}") from error
+        # Random currents along the edges favour no part of the spectrum.
+        weights = self._coordinates.graph.w
+        currents = np.random.default_rng(0).standard_normal(len(weights)) * np.sqrt(weights)
+        start = self._coordinates.edges.matrix().T @ currents / solver.units
+        for ends in lanczos_ends(theirs.dot, start, lambda b: solver.solve(b, 1e-5)):
+            low, high = ends.values.tolist()
+            if hopeless and hopeless(Distortion(low, high)):
+                return Distortion(low, high)
+            slack = _TOLERANCE * (1 + ends.values)
+            if ends.steps >= _LEAST_STEPS and (ends.residuals <= slack).all():
+                break
+            if ends.steps >= _MOST_STEPS:
+                raise HushgraphError("the distortion could not be measured")
         # Lanczos approaches from inside, so the range is widened by its tolerance.
-        low, high = values.min() * (1 - _TOLERANCE) - 1, values.max() * (1 + _TOLERANCE) - 1
-        return Distortion(max(0.0, float(low)), float(high))
+        return Distortion(max(0.0, low - float(slack[0])), high + float(slack[1]))

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from hushgraph.core.arrays import Floats, Progress
+from hushgraph.core.components import components
 from hushgraph.core.convert import GraphLike, as_graph
 from hushgraph.core.errors import InputError
 from hushgraph.core.graph import Graph
 from hushgraph.core.sparsify.barrier import barrier_edges
-from hushgraph.core.sparsify.connectivity import check_edge_budget, components
+from hushgraph.core.sparsify.connectivity import check_edge_budget
 from hushgraph.core.sparsify.distortion import Distortion, DistortionMeter
 from hushgraph.core.sparsify.resistances import check_positive, edge_resistances
 from hushgraph.core.sparsify.sample import sample_by_importance
 from hushgraph.core.sparsify.strengths import connectivity_bounds
+from hushgraph.core.window import options
 
 __all__ = ["Sparsifier", "check_goal", "sparsify_graph"]
 
@@ -64,23 +66,22 @@ def sparsify_graph(
     sampler = _Sampler(whole, method, progress)
     if max_edges is None:
         return sampler.fewest_within(rho or 0.0, fewest)
-    return min((sampler.draw(max_edges) for _ in range(_DRAWS)), key=_spread)
+    return sampler.best_of_few(max_edges)
 
 
 def check_goal(max_edges: object, rho: object, method: str) -> None:
     """Raise `InputError` unless the method is known and there is exactly one sensible goal."""
-    if method not in get_args(Method):
-        raise InputError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
+    options.choice("method", method, get_args(Method))
     if (max_edges is None) == (rho is None):
         raise InputError("give either max-edges or rho")
-    if max_edges is not None and not (isinstance(max_edges, Integral) and int(max_edges) >= 0):
-        raise InputError(f"max-edges must be a whole number that is not negative, not {max_edges}")
-    if rho is not None and not (isinstance(rho, Real) and 0 < float(rho) < 1):
+    if max_edges is not None and options.whole_number("max-edges", max_edges) < 0:
+        raise InputError(f"max-edges must be 0 or more, not {max_edges}")
+    if rho is not None and not 0 < options.number("rho", rho) < 1:
         raise InputError(f"rho must be above 0 and below 1, not {rho}")
 
 
-def _spread(sparsifier: Sparsifier) -> float:
-    return sparsifier.distortion.high / max(sparsifier.distortion.low, 1e-12)
+def _spread(distortion: Distortion) -> float:
+    return distortion.high / max(distortion.low, 1e-12)
 
 
 def _by_barrier(
@@ -106,19 +107,31 @@ class _Sampler:
         )
         self._meter = DistortionMeter(graph)
 
-    def draw(self, edges: int) -> Sparsifier:
+    def _draw(self, edges: int, hopeless: Callable[[Distortion], bool] | None = None) -> Sparsifier:
         if self._progress:
             self._progress("measuring samples", self._drawn, None)
         self._drawn += 1
         sample = sample_by_importance(self._graph, self._importance, edges, self._rng)
-        return Sparsifier(sample, self._meter.measure(sample))
+        return Sparsifier(sample, self._meter.measure(sample, hopeless=hopeless))
+
+    def best_of_few(self, edges: int) -> Sparsifier:
+        best = self._draw(edges)
+
+        def no_better(distortion: Distortion) -> bool:
+            return _spread(distortion) >= _spread(best.distortion)
+
+        for _ in range(_DRAWS - 1):
+            trial = self._draw(edges, no_better)
+            if not no_better(trial.distortion):
+                best = trial
+        return best
 
     def fewest_within(self, rho: float, fewest: int) -> Sparsifier:
         """Bisect on the number of edges, to 2%. At worst the answer is the whole graph."""
         best, too_few = Sparsifier(self._graph, _UNCHANGED), fewest - 1
         while best.graph.edge_count - too_few > max(1, 0.02 * too_few):
             edges = max(too_few + 1, math.isqrt(too_few * best.graph.edge_count))
-            trial = self.draw(edges)
+            trial = self._draw(edges, lambda distortion: distortion.rho > rho)
             if trial.distortion.rho <= rho:
                 best = trial
             else:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from hushgraph.core.arrays import Bools, Floats
+from hushgraph.core.components import components
 from hushgraph.core.graph import Graph
-from hushgraph.core.sparsify.connectivity import check_edge_budget, components, spanning_forest
+from hushgraph.core.sparsify.connectivity import check_edge_budget, spanning_forest
 from hushgraph.core.sparsify.resistances import check_positive, edge_resistances
 
 __all__ = ["sample_by_importance", "sample_edges"]
@@ -36,18 +37,13 @@ def sample_by_importance(
     chances = _chances(importance, max_edges)
     kept = _draw_systematically(graph, chances, rng)
     if components(graph, kept)[0] > components(graph)[0]:
-        optional = ~spanning_forest(graph, importance, rng)
-        chances[~optional] = 1.0
-        chances[optional] = _chances(importance[optional], max_edges - int((~optional).sum()))
-        kept = _draw_systematically(graph, chances, rng)
+        kept = _reconnected(graph, kept, importance, chances, rng)
     sample = Graph(graph.names, graph.u[kept], graph.v[kept], graph.w[kept] / chances[kept])
     return _with_degrees(sample, graph.degrees())
 
 
 def _chances(importance: Floats, count: int) -> Floats:
     """min(1, c × importance), for the c that makes them add up to `count`."""
-    if count == 0:
-        return np.zeros(len(importance))
     rising = np.sort(importance)
     # Entry i is the factor if the edges after the i-th are certain.
     factors = (count - np.arange(len(rising))[::-1]) / np.cumsum(rising)
@@ -69,6 +65,19 @@ def _draw_systematically(graph: Graph, chances: Floats, rng: np.random.Generator
     marks = np.arange(round(ends[-1]) if len(ends) else 0) + rng.random()
     kept[order[np.minimum(np.searchsorted(ends, marks, "right"), len(order) - 1)]] = True
     return kept
+
+
+def _reconnected(
+    graph: Graph, kept: Bools, importance: Floats, chances: Floats, rng: np.random.Generator
+) -> Bools:
+    """Add the important edges that join the pieces of a draw, and drop as many spare ones."""
+    forest = spanning_forest(graph, importance, rng, preferred=kept)
+    spare = np.flatnonzero(kept & ~forest)
+    # The less sure an edge was of its place, the likelier it is to lose it.
+    losing = np.argsort(-(1 - chances[spare]) * rng.random(len(spare)))
+    joined = kept | forest
+    joined[spare[losing[: int(joined.sum() - kept.sum())]]] = False
+    return joined
 
 
 def _with_degrees(sample: Graph, degrees: Floats) -> Graph:

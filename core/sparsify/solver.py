@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-import approx_chol
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
 from hushgraph.core.arrays import Floats
 from hushgraph.core.errors import HushgraphError
+from hushgraph.core.estimate.preconditioners import approximate_factor
 from hushgraph.core.sparsify.coordinates import Coordinates
 
 __all__ = ["LaplacianSolver"]
@@ -55,16 +55,14 @@ def _factor_each_scale(
     for scale in np.unique(coordinates.scales):
         members = np.flatnonzero(coordinates.scales == scale)
         block = laplacian[members][:, members]
-        # The margin keeps the block diagonally dominant in spite of rounding.
-        block = block + sparse.diags_array(block.diagonal() * 1e-11)
         largest = block.diagonal().max()
-        factor = approx_chol.factorize(sparse.csr_array(block / largest))
+        factor = approximate_factor(sparse.csr_array(block / largest), margin=1e-11)
         blocks.append((members, units[members] / np.sqrt(largest), factor))
 
     def apply(residual: Floats) -> Floats:
         result = np.empty(len(residual))
         for members, unit, factor in blocks:
-            result[members] = factor.solve(residual[members] * unit) * unit
+            result[members] = factor(residual[members] * unit) * unit
         return result
 
     return apply

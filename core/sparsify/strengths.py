@@ -7,8 +7,8 @@ import heapq
 import numpy as np
 
 from hushgraph.core.arrays import Floats
+from hushgraph.core.components import components
 from hushgraph.core.graph import Graph
-from hushgraph.core.sparsify.connectivity import components
 
 __all__ = ["connectivity_bounds"]
 

@@ -5,14 +5,12 @@ minimise γ   subject to   −γ I  ⪯  L(weights) − L(noisy)  ⪯  γ I,   w
 
 from __future__ import annotations
 
-import warnings
-
 import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import num_obs_y
 
 from hushgraph.core.arrays import Floats
-from hushgraph.core.errors import HushgraphError
+from hushgraph.core.semidefinite import solve_program
 
 __all__ = ["nearest_in_spectrum"]
 
@@ -44,22 +42,16 @@ def nearest_in_spectrum(noisy: Floats) -> Floats:
             change >= np.maximum(-noisy, -reach) / unit,
         ],
     )
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # The status says the same.
-            problem.solve(  # type: ignore[no-untyped-call]
-                cp.SCS,
-                eps_abs=_TOLERANCE,
-                eps_rel=1e-4,
-                max_iters=_MOST_ITERATIONS,
-                normalize=False,
-                adaptive_scale=False,
-                scale=20 / n,
-            )
-    except cp.SolverError as error:
-        raise HushgraphError(f"the semidefinite program was not solved: {error}") from error
-    if problem.status != cp.OPTIMAL:
-        raise HushgraphError(f"the semidefinite program was not solved: {problem.status}")
+    solve_program(
+        problem,
+        advice="method auto needs no solver",
+        eps_abs=_TOLERANCE,
+        eps_rel=1e-4,
+        max_iters=_MOST_ITERATIONS,
+        normalize=False,
+        adaptive_scale=False,
+        scale=20 / n,
+    )
     weights = noisy + unit * np.asarray(change.value, np.float64)
     return np.where(weights > 1e-6 * unit, weights, 0.0)
 

@@ -105,7 +105,7 @@ def test_too_few_vertices():
 def test_an_sdp_past_its_limit_names_the_method_that_scales(search, n):
     with pytest.raises(InputError, match=rf"at most {n - 1:,} vertices.*fast"):
         search(nx.path_graph(n), method="sdp")
-    with pytest.raises(InputError, match="fast or sdp"):
+    with pytest.raises(InputError, match="one of fast, sdp"):
         search(nx.path_graph(3), method="exact")
 
 
@@ -114,6 +114,6 @@ def test_a_solver_that_stops_short_is_an_error(monkeypatch):
     monkeypatch.setattr(goemans_williamson, "_ROUNDS", 1)
     monkeypatch.setattr(arora_rao_vazirani, "_SOLVER_STEPS", 3)
     for search in MEASURES:
-        with pytest.raises(HushgraphError, match="SDP") as caught:
+        with pytest.raises(HushgraphError, match="needs no solver") as caught:
             search(random_weights(20, 0), method="sdp")
         assert not isinstance(caught.value, InputError)

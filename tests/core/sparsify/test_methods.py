@@ -117,3 +117,13 @@ def test_barrier_refuses_a_large_graph_and_names_the_method_that_scales():
 def test_bad_goals(goal, message):
     with pytest.raises(InputError, match=message):
         sparsify_graph(complete(5), **goal)
+
+
+@pytest.mark.parametrize("graph", [random_graph(200, 5000), two_cliques(60), complete(5)])
+@pytest.mark.parametrize("goal", [{"rho": 0.4}, {"max_edges": 1500}])
+def test_a_measurement_that_was_given_up_is_never_the_one_reported(monkeypatch, graph, goal):
+    monkeypatch.setattr(distortion, "_DENSE_VERTICES", 0)
+    result = sparsify_graph(graph, **goal)
+    low, high = spectral_range(graph, result.graph)
+    assert result.distortion.low - 1e-9 <= low <= high <= result.distortion.high + 1e-9
+    assert result.distortion.rho <= goal.get("rho", 1)

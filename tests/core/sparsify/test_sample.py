@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hushgraph.core.sparsify.sample import sample_edges
 from hushgraph.core.sparsify.strengths import connectivity_bounds
-from tests.core.sparsify.graphs import random_graph
+from tests.core.sparsify.graphs import complete, random_graph, spectral_range, two_cliques
 
 
 def test_degrees_are_kept_and_the_draw_follows_the_generator():
@@ -46,3 +46,13 @@ def test_sampling_loads_no_compiler_or_convex_solver():
         "print(sorted({'numba', 'cvxpy'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize("graph", [complete(200), two_cliques(100)])
+def test_a_draw_that_falls_apart_is_rejoined_without_losing_the_weight(graph):
+    sample = sample_edges(graph, 300, np.random.default_rng(0))
+    assert sample.edge_count == 300
+    assert np.linalg.norm(sample.degrees() - graph.degrees()) < 0.3 * np.linalg.norm(
+        graph.degrees()
+    )
+    assert spectral_range(graph, sample)[0] > 0.01
