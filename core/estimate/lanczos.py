@@ -43,7 +43,9 @@ def lanczos_ends(
         exhausted = length <= 1e-12 * max([abs(diagonal[-1]), *beside[-1:]])
         if exhausted or step % 5 == 0:
             values, vectors = linalg.eigh_tridiagonal(diagonal, beside)
-            yield Ends(step, values[[0, -1]], length * np.abs(vectors[-1, [0, -1]]))
+            yield Ends(
+                step, values[[0, -1]].astype(np.float64), length * np.abs(vectors[-1, [0, -1]])
+            )
         if exhausted:
             return
         beside.append(length)

@@ -45,7 +45,8 @@ def top_preconditioner(laplacian: sparse.csr_array[np.float64]) -> BlockMap | No
     """
     degrees, n = laplacian.diagonal(), laplacian.shape[0]
     ceiling = 2 * degrees.max()
-    for ends in lanczos_ends(laplacian.dot, np.random.default_rng(0).standard_normal(n)):
+    start = np.random.default_rng(0).standard_normal(n)
+    for ends in lanczos_ends(lambda x: np.asarray(laplacian @ x), start):
         if ends.steps >= _PROBE_STEPS:
             break
     if ends.values[1] < _NEAR_CEILING * ceiling:

@@ -32,11 +32,12 @@ class Annealer:
     def pulls(self) -> tuple[float, float]:
         """What a light and a heavy vertex typically gain or lose by crossing a random cut."""
         subject, graph, n = self._subject, self._subject.graph, self._subject.size
-        squares = np.square(graph.w - subject.overlay)
-        absent = (n - 1 - np.diff(subject.adjacency.indptr)) * subject.overlay**2
+        unit = float(np.abs(graph.w).max(initial=subject.overlay)) or 1.0  # Squares may overflow.
+        squares = np.square((graph.w - subject.overlay) / unit)
+        absent = (n - 1 - np.diff(subject.adjacency.indptr)) * (subject.overlay / unit) ** 2
         pull = np.sqrt(np.bincount(graph.u, squares, n) + np.bincount(graph.v, squares, n) + absent)
         light, heavy = np.quantile(pull[pull > 0], [0.1, 0.9]) if pull.any() else (1, 1)
-        return float(light), float(heavy)
+        return float(light) * unit, float(heavy) * unit
 
     def affordable_sweeps(self, visits: float) -> int:
         """How many sweeps cost about as much as visiting that many vertices."""

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.errors import HushgraphWarning, InputError
 from hushgraph.core.events import Events
 from hushgraph.core.files.edges import EdgeFile
 from hushgraph.core.graph import Graph
@@ -54,6 +55,14 @@ class Truth:
             nowhere, nothing = np.empty(0, np.int64), np.empty(0)
             source = Events.concatenate(batches or [Events(nowhere, nowhere, nothing, nothing)])
         self._events = _in_time_order(source, options) if timed else source
+        capped = opening[0].privacy.protects == "pair-hop"
+        if capped and options.max_weight is None and (self._events.w > 1).any():
+            warnings.warn(
+                "releases with a pair cap do not record max-weight, so events are clipped to its"
+                " default of 1; if the run had another, repeat it or the errors will be wrong",
+                HushgraphWarning,
+                stacklevel=3,
+            )
 
     def behind(self, release: Release) -> Graph:
         """The release's window, clipped and capped as it was before the noise."""

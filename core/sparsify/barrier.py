@@ -26,6 +26,7 @@ __all__ = ["barrier_edges"]
 _MOST_VERTICES = 1200
 _CANDIDATES = 400
 _POLISH_ROUNDS = 25
+_NEAR_RHO, _LEAST_GAIN = 1.3, 0.005
 
 
 def barrier_edges(
@@ -47,6 +48,7 @@ def barrier_edges(
     sparsifier = _Sparsifier(coordinates)
     push = min(0.5, 1 / np.sqrt(wanted))
     best, polish_rounds = (np.inf, sparsifier.weights), 0
+    tuning, previous = False, np.inf
     while polish_rounds < _POLISH_ROUNDS:
         values, vectors = sparsifier.spectrum()
         reached = (values[-1] - values[0]) / (values[-1] + values[0])
@@ -57,12 +59,16 @@ def barrier_edges(
         room = max_edges - int(np.count_nonzero(sparsifier.weights))
         if progress:
             progress("barrier", max_edges - room, None if rho else max_edges)
-        # With the budget spent, the barriers close in and only the weights change.
+        # Near rho, better weights may do instead of more edges: try them for as long as they gain.
+        gaining = not tuning or reached < previous * (1 - _LEAST_GAIN)
+        tuning, previous = room > 0 and reached < _NEAR_RHO * rho and gaining, reached
+        room = 0 if tuning else room
+        # With no room, the barriers close in and only the weights change.
         gap = 1.0 if room else (values[-1] - values[0]) / 4
         lower, upper = -_barrier(-values, gap), _barrier(values, gap)
         shift = min(push, (values[0] - lower) / 2) if room else 0.0
         added = sparsifier.improve(values, vectors, lower + shift, upper + shift, room)
-        polish_rounds += not added
+        polish_rounds += not (added or tuning)
     kept = best[1] > 0
     return Graph(graph.names, graph.u[kept], graph.v[kept], (graph.w * best[1])[kept])
 

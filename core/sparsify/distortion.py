@@ -57,8 +57,10 @@ class DistortionMeter:
         # Random currents along the edges favour no part of the spectrum.
         weights = self._coordinates.graph.w
         currents = np.random.default_rng(0).standard_normal(len(weights)) * np.sqrt(weights)
-        start = self._coordinates.edges.matrix().T @ currents / solver.units
-        for ends in lanczos_ends(theirs.dot, start, lambda b: solver.solve(b, 1e-5)):
+        start = np.asarray(self._coordinates.edges.matrix().T @ currents) / solver.units
+        for ends in lanczos_ends(
+            lambda x: np.asarray(theirs @ x), start, lambda b: solver.solve(b, 1e-5)
+        ):
             low, high = ends.values.tolist()
             if hopeless and hopeless(Distortion(low, high)):
                 return Distortion(low, high)

@@ -14,6 +14,7 @@ from hushgraph.core.components import components
 from hushgraph.core.convert import GraphLike, as_graph
 from hushgraph.core.errors import InputError
 from hushgraph.core.graph import Graph
+from hushgraph.core.releases.release import Release
 from hushgraph.core.sparsify.barrier import barrier_edges
 from hushgraph.core.sparsify.connectivity import check_edge_budget
 from hushgraph.core.sparsify.distortion import Distortion, DistortionMeter
@@ -49,11 +50,16 @@ def sparsify_graph(
     """Keep at most `max_edges` edges, or few enough edges that the spectrum is within 1 ± `rho`.
 
     `sample` draws edges by effective resistance and `cut` by connectivity. `barrier` chooses them
-    one by one: it needs fewer, but takes small graphs only. Components stay connected, a graph
-    within the budget comes back unchanged, and the same graph always gives the same result.
-    This is not private: every kept edge is a real one.
+    one by one: it usually needs fewer, but takes small graphs only. Components stay connected, a
+    graph within the budget comes back unchanged, and the same graph always gives the same result.
+    This adds no privacy: every kept edge is one of the given graph's.
     """
     check_goal(max_edges, rho, method)
+    if isinstance(graph, Release) and (graph.overlay or (graph.network.w < 0).any()):
+        raise InputError(
+            "this release has an overlay or negative weights, which a sparsifier cannot carry;"
+            " use one made with the default method and estimator"
+        )
     whole = as_graph(graph)
     check_positive(whole)
     if max_edges is not None:

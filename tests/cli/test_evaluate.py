@@ -46,3 +46,12 @@ def test_events_are_not_releases(cli, events, tmp_path):
         assert (outcome.code, outcome.err.count("\n")) == (2, 1)
         assert "events.csv" in outcome.err
         assert not (tmp_path / "out").exists()
+
+
+def test_a_max_weight_that_has_to_be_assumed_is_pointed_out(cli, tmp_path):
+    events, releases = tmp_path / "events.csv", tmp_path / "releases.jsonl"
+    events.write_text("u,v,w\n" + "0,1,2\n1,2,2\n" * 4)
+    options = "--vertices", 3, "--window", 4, "--hop", 4, "--epsilon", 1000, "--pair-cap", 9
+    cli("window", events, *options, "--max-weight", 2, "-o", releases)
+    assert "max-weight" in cli("evaluate", events, releases).err
+    assert cli("evaluate", events, releases, "--max-weight", 2).err == ""

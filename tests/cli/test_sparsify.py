@@ -43,3 +43,19 @@ def test_a_refusal_is_one_line_and_leaves_the_output_alone(cli, clique, tmp_path
     outcome = cli("sparsify", clique, *words, "-o", out)
     assert (outcome.code, outcome.err.count("\n"), out.read_text()) == (2, 1, "before")
     assert message in outcome.err
+
+
+def test_a_release_is_sparsified_and_stays_private(cli, clique, tmp_path):
+    release = tmp_path / "release.jsonl"
+    cli("release", clique, "--vertices", "infer", "--epsilon", 1000, "-o", release)
+    outcome = cli("sparsify", release, "--max-edges", 16)
+    assert len(outcome.out.splitlines()) == 17
+    assert "as private as the release" in outcome.err
+
+
+def test_a_release_with_an_overlay_is_refused(cli, clique, tmp_path):
+    release, method = tmp_path / "release.jsonl", ("--method", "priv-sparsify", "--delta", 1e-6)
+    cli("release", clique, "--vertices", "infer", "--epsilon", 1000, *method, "-o", release)
+    outcome = cli("sparsify", release, "--max-edges", 16)
+    assert outcome.code == 2
+    assert "overlay" in outcome.err

@@ -117,3 +117,10 @@ def test_a_solver_that_stops_short_is_an_error(monkeypatch):
         with pytest.raises(HushgraphError, match="needs no solver") as caught:
             search(random_weights(20, 0), method="sdp")
         assert not isinstance(caught.value, InputError)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("scale", [2.0**-900, 2.0**900])
+def test_annealing_is_the_same_at_any_scale_of_weight(scale):
+    weights = random_weights(40, 0)
+    assert max_cut(weights * scale).set == max_cut(weights).set

@@ -49,6 +49,7 @@ def events_of(graph):
     ],
 )
 @pytest.mark.parametrize("skipped", [0, 2])
+@pytest.mark.filterwarnings("ignore:releases with a pair cap")
 def test_without_noise_the_truth_is_what_the_engine_released(settings, repeated, skipped):
     releases = run(EVENTS, **settings)[skipped:]
     evaluation = evaluate(EVENTS, releases, k=2, **repeated)
@@ -57,6 +58,7 @@ def test_without_noise_the_truth_is_what_the_engine_released(settings, repeated,
 
 
 @pytest.mark.parametrize(("settings", "hop"), [(COUNTS, 200), (TIMES, 120)])
+@pytest.mark.filterwarnings("ignore:releases with a pair cap")
 def test_a_lone_capped_release_needs_its_hop(settings, hop):
     last = run(EVENTS, pair_cap=8, **settings)[-1:]
     with pytest.raises(InputError, match="--hop"):

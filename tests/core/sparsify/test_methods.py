@@ -127,3 +127,10 @@ def test_a_measurement_that_was_given_up_is_never_the_one_reported(monkeypatch, 
     low, high = spectral_range(graph, result.graph)
     assert result.distortion.low - 1e-9 <= low <= high <= result.distortion.high + 1e-9
     assert result.distortion.rho <= goal.get("rho", 1)
+
+
+def test_barrier_tunes_its_weights_before_it_spends_more_edges():
+    graph = two_cliques(60)
+    barrier, sample = (sparsify_graph(graph, rho=0.5, method=m) for m in ("barrier", "sample"))
+    assert barrier.distortion.rho <= 0.5
+    assert barrier.graph.edge_count < 0.92 * sample.graph.edge_count
