@@ -11,7 +11,7 @@ import os
 import stat
 import sys
 from collections import Counter
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext
 from typing import BinaryIO
 
 from hushgraph.cli.options import add_output_option, add_reader_options, reader_options
@@ -85,7 +85,7 @@ def _add_build_arguments(parser: argparse.ArgumentParser) -> None:
             type=int,
             default=default,
             metavar="N",
-            help=f"{summary} (default: {default or 'by the size of the graph'})",
+            help=f"{summary} (default: {default or 'chosen for the graph'})",
         )
     add_reader_options(parser)
 
@@ -101,7 +101,6 @@ def _build(arguments: argparse.Namespace) -> None:
     settings = IndexSettings(**{name: getattr(arguments, name) for name in _SETTINGS})
     if arguments.output in (None, "-") and sys.stdout.isatty():
         raise InputError("an index is not text; give -o INDEX")
-    _refuse_to_replace(arguments.output, arguments.graph)
     from hushgraph.core.public_private.indexing.build import write_index
 
     with progress_bar() as progress:
@@ -125,7 +124,6 @@ def _query(arguments: argparse.Namespace) -> None:
     from hushgraph.core.files.output import open_output
     from hushgraph.core.public_private.index import PublicIndex
 
-    _refuse_to_replace(arguments.output, arguments.index, arguments.queries)
     index = PublicIndex(arguments.index, verify=not arguments.no_verify)
     flagged: Counter[str] = Counter()
     first: dict[str, int] = {}
@@ -153,10 +151,3 @@ def _open_queries(path: str) -> AbstractContextManager[BinaryIO]:
         return nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-
-
-def _refuse_to_replace(output: str | None, *inputs: str) -> None:
-    for path in inputs:
-        with suppress(OSError):
-            if output and os.path.isfile(output) and os.path.samefile(output, path):
-                raise InputError(f"-o {output} would replace the input {path}")

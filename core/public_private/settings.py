@@ -41,7 +41,8 @@ _RANGES = {
 class IndexSettings:
     """The accuracy and size of an index. Larger values give better answers and a larger file.
 
-    None chooses from the size of the graph: a small one can afford more for each vertex.
+    None chooses for the graph: a small one can afford more for each vertex, and the vicinities
+    grow until a sample of distances is accurate.
 
     Attributes:
         sketch_size: Vertices in a bottom-k sketch. Smaller counts are exact, and larger ones

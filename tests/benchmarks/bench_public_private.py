@@ -39,6 +39,21 @@ def bench_signed_slashdot():
     yield from _accuracy(SIGNED_SLASHDOT)
 
 
+def bench_distance_without_hubs():
+    import numpy as np
+
+    from tests.benchmarks.public_private import accuracy
+
+    rng = np.random.default_rng(1)
+    newer = np.arange(5, 100_000) // 5
+    older = (newer * rng.random(len(newer))).astype(int)
+    yield accuracy.distances_on("citations, 20,000 vertices", newer, older, rng, directed=True)
+    members = np.arange(500_000) // 10
+    peers = members // 50 * 50 + rng.integers(0, 50, len(members))
+    tails, heads = np.hstack([[members, peers], rng.integers(0, 50_000, (2, 50_000))])
+    yield accuracy.distances_on("1,000 communities of 50", tails, heads, rng, directed=False)
+
+
 def _query_seconds(trial, kind, **fields):
     """The median over users of the time from a line of JSON to its answer."""
     times = []

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
+from hushgraph.core.public_private.answering.landmarks import NO_PATH, STRETCH
 from hushgraph.core.public_private.answering.private_graph import PrivateGraph, Steps
 from hushgraph.core.public_private.answering.tables import Tables
 
 __all__ = ["estimate_distance"]
-
-_NO_PATH = 1 << 40
 
 
 def estimate_distance(private: PrivateGraph, target: int) -> int | None:
@@ -18,7 +17,7 @@ def estimate_distance(private: PrivateGraph, target: int) -> int | None:
     if private.distant:
         sources = _follow_distant_edges(private)
     steps = _steps_to(tables, sources, target)
-    return steps if steps < _NO_PATH else None
+    return steps if steps < NO_PATH else None
 
 
 def _follow_distant_edges(private: PrivateGraph) -> Steps:
@@ -27,11 +26,11 @@ def _follow_distant_edges(private: PrivateGraph) -> Steps:
     heads: dict[int, list[int]] = {}
     for tail, head in private.distant:
         heads.setdefault(tail, []).append(head)
-    waiting, news = dict.fromkeys(heads, _NO_PATH), private.steps
+    waiting, news = dict.fromkeys(heads, NO_PATH), private.steps
     while news and waiting:
         waiting = {t: min(steps, _steps_to(tables, news, t)) for t, steps in waiting.items()}
         news = {}
-        while not news and (nearest := min(waiting.values(), default=_NO_PATH)) < _NO_PATH:
+        while not news and (nearest := min(waiting.values(), default=NO_PATH)) < NO_PATH:
             for tail in [tail for tail, steps in waiting.items() if steps == nearest]:
                 del waiting[tail]
                 news |= {head: nearest + 1 for head in heads[tail] if head not in sources}
@@ -41,21 +40,20 @@ def _follow_distant_edges(private: PrivateGraph) -> Steps:
 
 def _steps_to(tables: Tables, sources: Steps, target: int) -> int:
     count = tables.vertex_count
-    best = sources.get(target, _NO_PATH)
-    public = [source for source in sources if source < count]
+    best = sources.get(target, NO_PATH)
+    public = {source: steps for source, steps in sources.items() if source < count}
     if target >= count or not public:
         return best
     landmarks = tables.landmarks
-    for source, length in zip(public, landmarks.lengths(public, target), strict=True):
-        if length < landmarks.no_path and sources[source] + length < best:
-            best = sources[source] + length
-    # A vicinity holds only some of a hub's neighbours. Looking for a path of two steps is dearer,
-    # and is done only where missing it would make the estimate more than 1.5 times too long.
+    best = min(best, landmarks.shortest(public, target))
+    # A vicinity holds only some of a hub's neighbours, so the lists settle one and two steps.
+    # Each dearer look-up is made only where the estimate could still be too long without it.
     outgoing, incoming = tables.followed
-    for source in public:
-        steps = sources[source]
+    for source, steps in public.items():
         if steps + 1 < best and outgoing.has(source, target):
             best = steps + 1
-        elif 1.5 * (steps + 2) < best and outgoing.meets(source, incoming[target]):
+        elif STRETCH * (steps + 2) < best and outgoing.meets(source, incoming[target]):
             best = steps + 2
+    if STRETCH * (min(public.values()) + 3) < best:
+        best = min(best, landmarks.shortest_relayed(public, target))
     return best

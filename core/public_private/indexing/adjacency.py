@@ -1,4 +1,4 @@
-"""Neighbour lists, and breadth-first search over them."""
+"""Neighbour lists, in a form that compiled loops can take."""
 
 from __future__ import annotations
 
@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from hushgraph.core.public_private.indexing.parallel import compiled
 from hushgraph.core.public_private.storage import Array
 
-__all__ = ["Adjacency", "nearest_seeds"]
+__all__ = ["Adjacency"]
 
 
 class Adjacency(NamedTuple):
@@ -48,45 +47,3 @@ class Adjacency(NamedTuple):
     def tails(self) -> Array:
         """The vertex that owns each entry of `members`."""
         return np.repeat(np.arange(len(self.starts) - 1, dtype=np.int32), self.degrees())
-
-
-@compiled
-def nearest_seeds(forward: Adjacency, backward: Adjacency, seeds: Array) -> tuple[Array, Array]:
-    """For each vertex, the seed that reaches it in the fewest steps, and those steps; or -1.
-
-    While the frontier is a large share of the graph, each unreached vertex looks backward for it
-    instead (Beamer, Asanović and Patterson, 2012), which reads memory in order and stops early.
-    """
-    count = len(forward.starts) - 1
-    seed_of, steps = np.full(count, -1, np.int32), np.full(count, -1, np.int32)
-    queue = np.empty(count, np.int32)
-    reached = np.zeros(count, np.bool_)
-    first, end, step = 0, 0, 0
-    for seed in seeds:
-        seed_of[seed], steps[seed], queue[end] = seed, 0, seed
-        end += 1
-    while first < end:
-        last, arcs = end, 0
-        step += 1
-        for vertex in queue[first:last]:
-            reached[vertex] = True
-            arcs += forward.starts[vertex + 1] - forward.starts[vertex]
-        if 16 * arcs > len(forward.members) + count:
-            for vertex in range(count):
-                if not reached[vertex]:
-                    for arc in range(backward.starts[vertex], backward.starts[vertex + 1]):
-                        if reached[backward.members[arc]]:
-                            seed_of[vertex] = seed_of[backward.members[arc]]
-                            steps[vertex], queue[end] = step, vertex
-                            end += 1
-                            break
-        else:
-            for vertex in queue[first:last]:
-                for arc in range(forward.starts[vertex], forward.starts[vertex + 1]):
-                    head = forward.members[arc]
-                    if not reached[head]:
-                        reached[head], seed_of[head] = True, seed_of[vertex]
-                        steps[head], queue[end] = step, head
-                        end += 1
-        first = last
-    return seed_of, steps

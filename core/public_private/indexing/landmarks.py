@@ -6,23 +6,41 @@ Each column is a set of landmarks. A vertex's cell holds its nearest one and the
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from operator import call
+from typing import NamedTuple
 
 import numpy as np
 
-from hushgraph.core.public_private.indexing.adjacency import Adjacency, nearest_seeds
+from hushgraph.core.public_private.answering.landmarks import Landmarks
+from hushgraph.core.public_private.indexing.adjacency import Adjacency
 from hushgraph.core.public_private.indexing.parallel import Workers, compiled, split
 from hushgraph.core.public_private.indexing.public_graph import PublicGraph
+from hushgraph.core.public_private.indexing.search import (
+    SEEDS_A_WORD,
+    nearest_seeds,
+    steps_from_each,
+)
+from hushgraph.core.public_private.indexing.vicinity_size import (
+    is_accurate,
+    joined_pairs,
+    sizes_to_try,
+)
 from hushgraph.core.public_private.settings import IndexSettings
 from hushgraph.core.public_private.storage import Array
 
 __all__ = ["distance_arrays"]
 
-_DEFAULT_VICINITY_CELLS = 8_000_000
-_DEFAULT_VICINITY_SIZES = 32, 1024
 _MOST_VICINITY_STEPS = 255
 _CELLS_A_JOB = 1 << 20
+
+
+class _Columns(NamedTuple):
+    """For some sets of landmarks and each vertex, the nearest and the steps; -1 for no path."""
+
+    nearest: Array
+    steps: Array
 
 
 def distance_arrays(
@@ -34,64 +52,83 @@ def distance_arrays(
     graph. The vicinity serves near pairs, for which any detour is a large stretch.
     """
     count = graph.vertex_count
-    sets = _landmark_sets(graph, settings, rng)
+    sets, hubs = _random_sets(count, settings.landmark_rounds, rng), _hubs(graph, settings.hubs)
     directions = {"from": (graph.outgoing, graph.incoming)}
     if graph.directed:
         directions["to"] = (graph.incoming, graph.outgoing)
     found = {
-        word: workers.map(partial(_search, *lists), sets, f"measuring distances {word} landmarks")
+        word: workers.map(call, _searches(*lists, hubs, sets), f"finding paths {word} landmarks")
         for word, lists in directions.items()
     }
-    longest = max(int(steps.max()) for columns in found.values() for _, steps in columns)
+    longest = max(int(columns.steps.max()) for groups in found.values() for columns in groups)
     # Two spare bits: "no path" is above every real sum, and two of it still fit.
     step_bits = max(longest, _MOST_VICINITY_STEPS).bit_length() + 2
     cell_type = np.uint32 if count.bit_length() + step_bits <= 32 else np.uint64
-    default = int(np.clip(_DEFAULT_VICINITY_CELLS // count, *_DEFAULT_VICINITY_SIZES))
-    width = len(sets) + min(settings.vicinity_size or default, count)
-    arrays: dict[str, Array] = {"step_bits": np.array([step_bits], np.uint8)}
-    for word, (_, backward) in directions.items():
-        arrays[word] = np.empty((count, width), cell_type)
-        fill = partial(_fill, arrays[word], found.pop(word), backward, step_bits)
-        workers.map(fill, split(count, _CELLS_A_JOB // width), f"listing paths {word} landmarks")
+    sizes = [min(settings.vicinity_size, count)] if settings.vicinity_size else sizes_to_try(count)
+    pairs = joined_pairs(graph.outgoing, rng) if len(sizes) > 1 else []
+    for size in sizes:
+        arrays: dict[str, Array] = {"step_bits": np.array([step_bits], np.uint8)}
+        width = len(hubs) + len(sets) + size
+        for word, (_, backward) in directions.items():
+            arrays[word] = np.empty((count, width), cell_type)
+            fill = partial(_fill, arrays[word], found[word], backward, step_bits)
+            jobs = split(count, _CELLS_A_JOB // width)
+            workers.map(fill, jobs, f"listing paths {word} landmarks")
+        if size == sizes[-1] or is_accurate(Landmarks(arrays), pairs):
+            break
     return arrays
 
 
-def _landmark_sets(
-    graph: PublicGraph, settings: IndexSettings, rng: np.random.Generator
-) -> list[Array]:
-    """Random sets of 1, 2, 4, ... vertices for each round, and each hub as a set of its own."""
-    traffic = graph.outgoing.degrees() * graph.incoming.degrees()
-    hubs = np.argsort(-traffic, kind="stable")[: settings.hubs]
-    drawn = [
-        rng.choice(graph.vertex_count, 1 << power, replace=False)
-        for _ in range(settings.landmark_rounds)
-        for power in range(graph.vertex_count.bit_length())
+def _random_sets(count: int, rounds: int, rng: np.random.Generator) -> list[Array]:
+    """Sets of 1, 2, 4, ... vertices for each round."""
+    return [
+        rng.choice(count, 1 << power, replace=False).astype(np.int32)
+        for _ in range(rounds)
+        for power in range(count.bit_length())
     ]
-    return [landmarks.astype(np.int32) for landmarks in (*drawn, *hubs[:, None])]
 
 
-def _search(forward: Adjacency, backward: Adjacency, landmarks: Array) -> tuple[Array, Array]:
-    """Each vertex's nearest landmark and steps, -1 for no path, in as little memory as will do."""
+def _hubs(graph: PublicGraph, count: int) -> Array:
+    traffic = graph.outgoing.degrees() * graph.incoming.degrees()
+    return np.argsort(-traffic, kind="stable")[:count].astype(np.int32)
+
+
+def _searches(
+    forward: Adjacency, backward: Adjacency, hubs: Array, sets: Sequence[Array]
+) -> list[Callable[[], _Columns]]:
+    """Each hub is a set of its own. They come first, because theirs is the longest job."""
+    return [
+        *(partial(_search_hubs, forward, hubs[some]) for some in split(len(hubs), SEEDS_A_WORD)),
+        *(partial(_search_set, forward, backward, landmarks) for landmarks in sets),
+    ]
+
+
+def _search_hubs(forward: Adjacency, hubs: Array) -> _Columns:
+    steps = _narrowed(steps_from_each(forward, hubs)).T
+    return _Columns(np.broadcast_to(hubs[:, None], steps.shape), steps)
+
+
+def _search_set(forward: Adjacency, backward: Adjacency, landmarks: Array) -> _Columns:
     nearest, steps = nearest_seeds(forward, backward, landmarks)
-    if len(landmarks) == 1:
-        nearest = np.broadcast_to(landmarks, len(steps))
-    return nearest, steps.astype(np.min_scalar_type(-1 - steps.max()))
+    return _Columns(nearest[None], _narrowed(steps)[None])
+
+
+def _narrowed(steps: Array) -> Array:
+    return steps.astype(np.min_scalar_type(-1 - steps.max()))
 
 
 def _fill(
-    table: Array,
-    columns: Sequence[tuple[Array, Array]],
-    adjacency: Adjacency,
-    step_bits: int,
-    rows: slice,
+    table: Array, groups: Sequence[_Columns], adjacency: Adjacency, step_bits: int, rows: slice
 ) -> None:
     no_path = (1 << step_bits - 1) - 1
-    nearest, steps = (
-        np.array([column[rows] for column in both], np.int64) for both in zip(*columns, strict=True)
-    )
-    table[rows, : len(columns)] = np.where(steps < 0, no_path, nearest << step_bits | steps).T
-    table[rows, len(columns) :] = _vicinities(
-        adjacency, rows.start, rows.stop, table.shape[1] - len(columns), step_bits, no_path
+    steps = np.concatenate([columns.steps[:, rows] for columns in groups])
+    cells = np.concatenate([columns.nearest[:, rows] for columns in groups]).astype(table.dtype)
+    cells <<= step_bits
+    cells |= steps.astype(table.dtype)
+    cells[steps < 0] = no_path
+    table[rows, : len(cells)] = cells.T
+    table[rows, len(cells) :] = _vicinities(
+        adjacency, rows.start, rows.stop, table.shape[1] - len(cells), step_bits, no_path
     )
 
 

@@ -10,7 +10,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from hushgraph.core.events import Events
-from hushgraph.core.public_private.indexing.adjacency import Adjacency, nearest_seeds
+from hushgraph.core.public_private.indexing.adjacency import Adjacency
+from hushgraph.core.public_private.indexing.search import nearest_seeds
 from hushgraph.core.public_private.storage import Array
 
 __all__ = ["PublicGraph", "stratified_order"]

@@ -1,11 +1,13 @@
 """Each query of one trial against its exact answer."""
 
+import tempfile
 from collections import defaultdict
 
 import numpy as np
-from scipy import stats
+from scipy import sparse, stats
 from scipy.sparse import csgraph
 
+from hushgraph.core.public_private.index import PublicIndex
 from tests.benchmarks.harness import Figure
 from tests.benchmarks.public_private import exact
 
@@ -41,7 +43,7 @@ def paths(trial):
             found = trial.ask(user, "distance", target=target)
             lengths.append((np.inf if found is None else found, steps[target]))
     yield _sketched(trial, counts)
-    yield _stretch(trial, *np.array(lengths).T)
+    yield _stretch(trial.label, *np.array(lengths).T)
 
 
 def _sketched(trial, counts):
@@ -62,12 +64,27 @@ def _sketched(trial, counts):
     )
 
 
-def _stretch(trial, found, truth):
+def distances_on(label, tails, heads, rng, *, directed):
+    """Public users of a generated graph, each with random targets."""
+    count, ends = max(tails.max(), heads.max()) + 1, (tails.astype("i4"), heads.astype("i4"))
+    matrix = sparse.csr_array((np.ones(len(tails)), ends), shape=(count, count))
+    matrix, lengths = matrix if directed else matrix + matrix.T, []
+    with tempfile.TemporaryDirectory() as folder:
+        index = PublicIndex.build(matrix, f"{folder}/index", directed=directed, only="distance")
+        for user in rng.choice(count, 100).tolist():
+            steps, view = exact.distances(matrix, user), index.view(user)
+            for target in rng.choice(count, 2 * TARGETS).tolist():
+                found = view.distance(target)
+                lengths.append((np.inf if found is None else found, steps[target]))
+    return _stretch(label, *np.array(lengths).T)
+
+
+def _stretch(label, found, truth):
     under, joined = np.count_nonzero(found < truth), np.isfinite(truth)
     share = np.mean(found[joined] <= 1.5 * truth[joined])
     same = np.mean(found[joined] == truth[joined])
     return Figure(
-        f"{trial.label}: distance, {joined.sum()} joined pairs",
+        f"{label}: distance, {joined.sum()} joined pairs",
         f"{under} under; {share:.1%} within 1.5 ×; {same:.0%} exact",
         "0; ≥ 95% (paper: almost always)",
         under == 0 and share >= 0.95,

@@ -2,6 +2,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from hushgraph.core.public_private.index import PublicIndex
+from hushgraph.core.public_private.indexing import vicinity_size
+from hushgraph.core.public_private.settings import IndexSettings
 from tests.core.public_private.cases import random_graph, random_views, union
 
 
@@ -43,6 +46,60 @@ def test_nearly_all_pairs_are_within_one_and_a_half(build, directed):
     found, truth = np.array(list(pairs(index, public, views, 150))).T
     assert (found >= truth).all()
     assert np.mean(found[np.isfinite(truth)] <= 1.5 * truth[np.isfinite(truth)]) >= 0.95
+
+
+def citations():
+    rng = np.random.default_rng(1)
+    return nx.DiGraph((new, old) for new in range(1, 3000) for old in rng.integers(0, new, 4))
+
+
+def communities():
+    return nx.relaxed_caveman_graph(400, 15, 0.06, seed=1)
+
+
+def share_within_one_and_a_half(index, public):
+    ratios = []
+    for user in list(public)[-1200::100]:
+        joined = list(nx.single_source_shortest_path_length(public, user).items())[1::19]
+        ratios += [(index.view(user).distance(end) or np.inf) / steps for end, steps in joined]
+    assert min(ratios) == 1
+    return np.mean(np.array(ratios) <= 1.5)
+
+
+@pytest.mark.parametrize(("make", "size"), [(citations, 64), (communities, 32)])
+def test_graphs_without_useful_hubs_are_within_one_and_a_half(build, make, size):
+    """The vicinities are small for these graphs, as the default ones are for far larger graphs."""
+    public = nx.relabel_nodes(make(), str)
+    index = build(public, "distance", hubs=8, vicinity_size=size)
+    assert share_within_one_and_a_half(index, public) >= 0.95
+
+
+def test_default_vicinities_grow_only_for_a_graph_that_needs_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(vicinity_size, "_FIRST_SIZES", (4, 4))
+
+    def grows(public):
+        paths = tmp_path / "default", tmp_path / "fixed"
+        for path, size in zip(paths, (None, 4), strict=True):
+            settings = IndexSettings(vicinity_size=size)
+            PublicIndex.build(public, path, directed=True, only="distance", settings=settings)
+        assert share_within_one_and_a_half(PublicIndex(paths[0]), public) >= 0.95
+        return paths[0].stat().st_size > 1.01 * paths[1].stat().st_size
+
+    assert grows(nx.relabel_nodes(citations(), str))
+    assert not grows(nx.relabel_nodes(nx.star_graph(3000), str))
+
+
+def test_a_large_graph_without_edges_has_no_pairs_to_sample(build):
+    assert build(nx.empty_graph(2500), "distance").view(0).distance(1) is None
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_distances_through_a_hub_are_exact(build, directed):
+    """With this many hubs every vertex is one, and they fill more than one word of bits."""
+    public = random_graph(150, 230, 9, directed)
+    index = build(public, "distance", hubs=150, landmark_rounds=1, vicinity_size=1)
+    found, truth = np.array(list(pairs(index, public, [(user, []) for user in public], 30))).T
+    assert (found == truth).all()
 
 
 @pytest.mark.parametrize("length", [300, 40_000])
