@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from hushgraph.core.errors import InputError
+from hushgraph.core.events import Events
 from hushgraph.core.graph import Graph
 from hushgraph.core.releases.release import Release
 from hushgraph.core.vertices import VertexSet, sorted_names
@@ -18,7 +19,9 @@ from hushgraph.core.vertices import VertexSet, sorted_names
 if TYPE_CHECKING:
     import networkx as nx
 
-__all__ = ["GraphLike", "as_graph"]
+__all__ = ["GraphLike", "as_edges", "as_graph"]
+
+_Edges: TypeAlias = tuple[Sequence[str], Events]
 
 
 class _Table(Protocol):
@@ -49,17 +52,25 @@ def as_graph(graph: GraphLike, *, signed: bool = False) -> Graph:
     weight matrix on the vertices `0` to `n - 1`. Repeated pairs add up and self-loops are dropped.
     Weights must be finite, and not negative unless `signed`.
     """
-    given: Any = graph
-    if isinstance(given, Release):
-        given = given.network
+    given = graph.network if isinstance(graph, Release) else graph
     if isinstance(given, Graph):
         _weights(given.w, signed)
         return given
+    if _is_matrix(given):
+        return _from_symmetric_matrix(given, signed)
+    names, edges = as_edges(given, signed=signed)
+    return Graph.from_pairs(names, edges.u, edges.v, edges.w)
+
+
+def as_edges(given: Any, *, signed: bool = False) -> _Edges:
+    """The names and the edges of a table, a matrix or a NetworkX graph, each in its direction."""
     # Whoever holds a NetworkX graph has imported NetworkX already.
     if "networkx" in sys.modules and isinstance(given, sys.modules["networkx"].Graph):
         return _from_rows(given.edges(data="weight", default=1.0), signed, VertexSet(given))
-    if sparse.issparse(given) or _is_square(given):
-        return _from_matrix(given, signed)
+    if _is_matrix(given):
+        entries = sparse.coo_array(_matrix(given, signed))
+        ends = entries.row.astype(np.int64), entries.col.astype(np.int64)
+        return VertexSet.numbered(given.shape[0]).names, Events(*ends, entries.data)
     if isinstance(given, Mapping) or hasattr(given, "columns"):
         return _from_table(given, signed)
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
@@ -69,8 +80,8 @@ def as_graph(graph: GraphLike, *, signed: bool = False) -> Graph:
     return _from_rows(given, signed)
 
 
-def _is_square(given: object) -> bool:
-    return (
+def _is_matrix(given: object) -> bool:
+    return sparse.issparse(given) or (
         isinstance(given, np.ndarray)
         and given.ndim == 2
         and given.shape[0] == given.shape[1]
@@ -78,11 +89,16 @@ def _is_square(given: object) -> bool:
     )
 
 
-def _from_matrix(given: Any, signed: bool) -> Graph:
+def _matrix(given: Any, signed: bool) -> sparse.csr_array[np.float64]:
     if given.ndim != 2 or given.shape[0] != given.shape[1] or given.dtype.kind not in "biuf":
         raise InputError("a weight matrix must be square and real")
     matrix = sparse.csr_array(given, dtype=np.float64)
     _weights(matrix.data, signed)
+    return matrix
+
+
+def _from_symmetric_matrix(given: Any, signed: bool) -> Graph:
+    matrix = _matrix(given, signed)
     if matrix.nnz and abs(matrix - matrix.T).max() > 1e-9 * abs(matrix).max():
         raise InputError(
             "a weight matrix must be symmetric; add its transpose, or give edges as a list of rows"
@@ -92,7 +108,7 @@ def _from_matrix(given: Any, signed: bool) -> Graph:
     return Graph.from_pairs(names, upper.row, upper.col, upper.data)
 
 
-def _from_table(table: Any, signed: bool) -> Graph:
+def _from_table(table: Any, signed: bool) -> _Edges:
     from hushgraph.core.files.columns import match_header
 
     labels = list(
@@ -110,7 +126,7 @@ def _from_table(table: Any, signed: bool) -> Graph:
     return _from_rows(zip(*columns, strict=True), signed)
 
 
-def _from_rows(rows: Iterable[Any], signed: bool, vertices: VertexSet | None = None) -> Graph:
+def _from_rows(rows: Iterable[Any], signed: bool, vertices: VertexSet | None = None) -> _Edges:
     name = _name if vertices is None else str
     u, v, w = [], [], []
     for index, row in enumerate(rows):
@@ -122,8 +138,7 @@ def _from_rows(rows: Iterable[Any], signed: bool, vertices: VertexSet | None = N
         w.append(weight.get("weight", 1.0) if isinstance(weight, dict) else weight)
     if vertices is None:
         vertices = VertexSet(sorted_names({*u, *v}))
-    weights = _weights(w, signed)
-    return Graph.from_pairs(vertices.names, vertices.positions(u), vertices.positions(v), weights)
+    return vertices.names, Events.from_names(vertices, u, v, _weights(w, signed))
 
 
 def _name(value: Any) -> str:

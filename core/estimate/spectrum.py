@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any, Protocol
 
 import numpy as np
-from scipy import linalg
 
 from hushgraph.core.arrays import Floats
 from hushgraph.core.estimate.eigenpairs import LaplacianEigensolver
+from hushgraph.core.estimate.lanczos import lanczos_ends
 from hushgraph.core.graph import Graph
 from hushgraph.core.releases.release import Spectrum
 
@@ -53,32 +53,15 @@ def spectral_norm(matrix: _Symmetric, *, tolerance: float = 1e-7) -> float:
     if n <= _EXACT_NORM_VERTICES:
         dense = matrix if isinstance(matrix, np.ndarray) else _columns(matrix)
         return float(np.abs(np.linalg.eigvalsh(dense)).max(initial=0))
-    vector, previous = np.random.default_rng(0).standard_normal(n), np.zeros(n)
-    vector /= np.linalg.norm(vector)
-    diagonal: list[float] = []
-    beside = [0.0]
-    for step in range(1, 1 + (300 if n <= 100_000 else 100)):
-        image = np.ravel(matrix @ vector) - beside[-1] * previous
-        diagonal.append(float(image @ vector))
-        image -= diagonal[-1] * vector
-        beside.append(float(np.linalg.norm(image)))
-        exhausted = beside[-1] <= 1e-12 * max(abs(diagonal[-1]), beside[-2])
-        if exhausted or step % 5 == 0:
-            low, high = _norm_bracket(diagonal, beside)
-            if exhausted or (step >= 15 and high - low <= tolerance * low):
-                break
-        previous, vector = vector, image / beside[-1]
-    return high
+    start, most_steps = np.random.default_rng(0).standard_normal(n), 300 if n <= 100_000 else 100
+    for ends in lanczos_ends(lambda vector: np.ravel(matrix @ vector), start):
+        low, high = np.abs(ends.values).max(), (np.abs(ends.values) + ends.residuals).max()
+        if ends.steps >= most_steps or (ends.steps >= 15 and high - low <= tolerance * low):
+            break
+    return float(high)
 
 
 def _columns(matrix: _Symmetric) -> Floats:
     """One product for each column, as an operator may be written for vectors alone."""
     n = matrix.shape[0]
     return np.array([np.ravel(matrix @ unit) for unit in np.eye(n)]).reshape(n, n)
-
-
-def _norm_bracket(diagonal: list[float], beside: list[float]) -> tuple[float, float]:
-    """The largest absolute Ritz value, without and with its residual."""
-    values, vectors = linalg.eigh_tridiagonal(diagonal, beside[1:-1])
-    ends = np.abs(values[[0, -1]])
-    return float(ends.max()), float((ends + beside[-1] * np.abs(vectors[-1, [0, -1]])).max())
