@@ -59,7 +59,7 @@ class Ledger:
         self._at_step = at_step
         self._owner = f"{socket.gethostname()}:{os.getpid()}"
         self.between_transactions = asyncio.Lock()
-        self._in_doubt = False
+        self._doubt: Exception | None = None
         self.last_offset = -1
 
     def cut(self, data: bytes) -> list[bytes]:
@@ -106,18 +106,22 @@ class Ledger:
     @asynccontextmanager
     async def _transaction(self, step: str) -> AsyncIterator[None]:
         async with self.between_transactions:
-            if self._in_doubt:
-                raise InterruptionError("an earlier transaction did not end")
-            self._in_doubt = True
-            self._at_step(f"{step}:begun")
-            async with patience():
-                await self._producer.begin_transaction()
-            yield
-            self._at_step(f"{step}:written")
-            async with patience():
-                await self._producer.commit_transaction()
-            self._at_step(f"{step}:committed")
-            self._in_doubt = False
+            if self._doubt is not None:
+                raise self._doubt  # the first cause, which may be a fence that must be respected
+            self._doubt = InterruptionError("an earlier transaction did not end")
+            try:
+                self._at_step(f"{step}:begun")
+                async with patience():
+                    await self._producer.begin_transaction()
+                yield
+                self._at_step(f"{step}:written")
+                async with patience():
+                    await self._producer.commit_transaction()
+                self._at_step(f"{step}:committed")
+            except Exception as error:
+                self._doubt = error
+                raise
+            self._doubt = None
 
     def _entry(self, key: bytes, value: bytes | None) -> Outgoing:
         return Outgoing(self._graph.state, key, value)
