@@ -73,6 +73,7 @@ def bench_speed():
         ("star", True, "1.6e-06"),
         ("clique", True, "1.1e-06"),
         ("star", False, "1.6e-06"),
+        ("half", True, "not measured"),
     ]:
         with tempfile.TemporaryDirectory() as folder:
             trial = Trial(SLASHDOT, shape, directed, Path(folder), "reach,distance")

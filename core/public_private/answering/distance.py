@@ -54,6 +54,8 @@ def _steps_to(tables: Tables, sources: Steps, target: int) -> int:
             best = steps + 1
         elif STRETCH * (steps + 2) < best and outgoing.meets(source, incoming[target]):
             best = steps + 2
-    if STRETCH * (min(public.values()) + 3) < best:
-        best = min(best, landmarks.shortest_relayed(public, target))
-    return best
+    if best == NO_PATH:
+        in_doubt = incoming.length(target) > 0 and any(map(outgoing.length, public))
+    else:
+        in_doubt = tables.needs_relays and STRETCH * (min(public.values()) + 3) < best
+    return min(best, landmarks.shortest_relayed(public, target)) if in_doubt else best

@@ -38,3 +38,8 @@ class Tables:
     @cached_property
     def landmarks(self) -> Landmarks:
         return Landmarks(self.parts["distance"])
+
+    @cached_property
+    def needs_relays(self) -> bool:
+        """Whether the build found too many distances overestimated through one landmark."""
+        return bool(self.parts["distance"]["needs_relays"][0])

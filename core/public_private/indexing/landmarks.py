@@ -15,17 +15,17 @@ import numpy as np
 
 from hushgraph.core.public_private.answering.landmarks import Landmarks
 from hushgraph.core.public_private.indexing.adjacency import Adjacency
+from hushgraph.core.public_private.indexing.distance_trial import (
+    is_accurate,
+    joined_pairs,
+    sizes_to_try,
+)
 from hushgraph.core.public_private.indexing.parallel import Workers, compiled, split
 from hushgraph.core.public_private.indexing.public_graph import PublicGraph
 from hushgraph.core.public_private.indexing.search import (
     SEEDS_A_WORD,
     nearest_seeds,
     steps_from_each,
-)
-from hushgraph.core.public_private.indexing.vicinity_size import (
-    is_accurate,
-    joined_pairs,
-    sizes_to_try,
 )
 from hushgraph.core.public_private.settings import IndexSettings
 from hushgraph.core.public_private.storage import Array
@@ -65,7 +65,7 @@ def distance_arrays(
     step_bits = max(longest, _MOST_VICINITY_STEPS).bit_length() + 2
     cell_type = np.uint32 if count.bit_length() + step_bits <= 32 else np.uint64
     sizes = [min(settings.vicinity_size, count)] if settings.vicinity_size else sizes_to_try(count)
-    pairs = joined_pairs(graph.outgoing, rng) if len(sizes) > 1 else []
+    pairs = joined_pairs(graph.outgoing, rng)
     for size in sizes:
         arrays: dict[str, Array] = {"step_bits": np.array([step_bits], np.uint8)}
         width = len(hubs) + len(sets) + size
@@ -74,9 +74,10 @@ def distance_arrays(
             fill = partial(_fill, arrays[word], found[word], backward, step_bits)
             jobs = split(count, _CELLS_A_JOB // width)
             workers.map(fill, jobs, f"listing paths {word} landmarks")
-        if size == sizes[-1] or is_accurate(Landmarks(arrays), pairs):
+        if size == sizes[-1] or is_accurate(Landmarks(arrays).shortest_relayed, pairs):
             break
-    return arrays
+    needs_relays = not is_accurate(Landmarks(arrays).shortest, pairs)
+    return arrays | {"needs_relays": np.array([needs_relays], np.uint8)}
 
 
 def _random_sets(count: int, rounds: int, rng: np.random.Generator) -> list[Array]:

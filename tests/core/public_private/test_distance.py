@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from hushgraph.core.public_private.index import PublicIndex
-from hushgraph.core.public_private.indexing import vicinity_size
+from hushgraph.core.public_private.indexing import distance_trial
 from hushgraph.core.public_private.settings import IndexSettings
 from tests.core.public_private.cases import random_graph, random_views, union
 
@@ -75,7 +75,7 @@ def test_graphs_without_useful_hubs_are_within_one_and_a_half(build, make, size)
 
 
 def test_default_vicinities_grow_only_for_a_graph_that_needs_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(vicinity_size, "_FIRST_SIZES", (4, 4))
+    monkeypatch.setattr(distance_trial, "_FIRST_SIZES", (4, 4))
 
     def grows(public):
         paths = tmp_path / "default", tmp_path / "fixed"

@@ -1,16 +1,16 @@
-"""The default size of the distance oracle's vicinities: doubled until sampled pairs are served.
+"""Trying the distance oracle on sampled pairs, to learn how much this graph needs of it.
 
-Hubs serve a social graph with small vicinities. Citations and tight communities need large ones.
+Hubs serve a social graph. Citations and tight communities need relays and large vicinities.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hushgraph.core.public_private.answering.landmarks import STRETCH, Landmarks
+from hushgraph.core.public_private.answering.landmarks import STRETCH
 from hushgraph.core.public_private.indexing.adjacency import Adjacency
 from hushgraph.core.public_private.indexing.search import SEEDS_A_WORD, steps_from_each
 
@@ -20,6 +20,7 @@ _FIRST_CELLS = 8_000_000
 _FIRST_SIZES = 32, 1024
 _MOST_CELLS = 60_000_000
 _PAIRS = 500
+_MOST_TARGETS = 50_000
 _GOOD_SHARE = 0.975
 
 
@@ -30,7 +31,7 @@ class _Pair(NamedTuple):
 
 
 def sizes_to_try(count: int) -> list[int]:
-    """Rising sizes for a graph of `count` vertices. If there is room to grow, the last fills it."""
+    """Rising vicinity sizes for `count` vertices. If there is room to grow, the last fills it."""
     sizes = [min(int(np.clip(_FIRST_CELLS // count, *_FIRST_SIZES)), count)]
     most = min(_MOST_CELLS // count, count)
     while 2 * sizes[-1] <= most:
@@ -43,17 +44,15 @@ def joined_pairs(outgoing: Adjacency, rng: np.random.Generator) -> list[_Pair]:
     tails = np.flatnonzero(outgoing.degrees()).astype(np.int32)
     sources = rng.choice(tails, min(SEEDS_A_WORD, len(tails)), replace=False)
     steps = steps_from_each(outgoing, sources)
-    joined = np.flatnonzero(steps > 0)
-    drawn = rng.choice(joined, min(_PAIRS, len(joined)), replace=False).tolist()
-    return [
-        _Pair(int(sources[cell % len(sources)]), cell // len(sources), int(steps.flat[cell]))
-        for cell in drawn
-    ]
+    # A large graph has too many joined pairs to list, so they come from every few targets.
+    every = len(steps) // _MOST_TARGETS + 1
+    targets, columns = np.nonzero(steps[::every] > 0)
+    drawn = rng.choice(len(targets), min(_PAIRS, len(targets)), replace=False)
+    targets, columns = targets[drawn] * every, columns[drawn]
+    rows = np.column_stack([sources[columns], targets, steps[targets, columns]])
+    return [_Pair(*row) for row in rows.tolist()]
 
 
-def is_accurate(landmarks: Landmarks, pairs: Sequence[_Pair]) -> bool:
-    served = sum(
-        landmarks.shortest_relayed({source: 0}, target) <= STRETCH * steps
-        for source, target, steps in pairs
-    )
+def is_accurate(estimate: Callable[[dict[int, int], int], int], pairs: Sequence[_Pair]) -> bool:
+    served = sum(estimate({pair.source: 0}, pair.target) <= STRETCH * pair.steps for pair in pairs)
     return served >= _GOOD_SHARE * len(pairs)
