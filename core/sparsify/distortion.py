@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
 
-from hushgraph.core.errors import HushgraphError
 from hushgraph.core.estimate.lanczos import lanczos_ends
 from hushgraph.core.graph import Graph
 from hushgraph.core.sparsify.coordinates import Coordinates
@@ -17,8 +16,10 @@ from hushgraph.core.sparsify.solver import LaplacianSolver
 __all__ = ["Distortion", "DistortionMeter"]
 
 _DENSE_VERTICES = 1000
-_TOLERANCE = 1e-3
-_LEAST_STEPS, _MOST_STEPS = 20, 2000
+_SLACK = 2.5e-3  # of the width of the range
+_MISS_CHANCE = 0.005  # at each end, for the worst spectrum
+_SOLVER_TOLERANCE = 1e-5
+_ROUGH_STEPS = 25
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,12 @@ class DistortionMeter:
         self._solver = LaplacianSolver(self._coordinates)
 
     def measure(
-        self, subgraph: Graph, *, hopeless: Callable[[Distortion], bool] | None = None
+        self, subgraph: Graph, *, rough: bool = False, give_up_above: float = math.inf
     ) -> Distortion:
-        """The range only widens as it is measured, so one that is `hopeless` is left unfinished."""
+        """The range only widens as it is measured, so it can be given up once its ρ is too large.
+
+        A `rough` range may be too narrow, and serves only to compare candidates.
+        """
         solver = self._solver
         pairs = self._coordinates.across(subgraph.u, subgraph.v)
         theirs = solver.rescale(pairs.laplacian(subgraph.w))
@@ -58,16 +62,22 @@ class DistortionMeter:
         weights = self._coordinates.graph.w
         currents = np.random.default_rng(0).standard_normal(len(weights)) * np.sqrt(weights)
         start = np.asarray(self._coordinates.edges.matrix().T @ currents) / solver.units
+        steps = _ROUGH_STEPS if rough else _sure_steps(pairs.size)
         for ends in lanczos_ends(
-            lambda x: np.asarray(theirs @ x), start, lambda b: solver.solve(b, 1e-5)
+            lambda x: np.asarray(theirs @ x), start, lambda b: solver.solve(b, _SOLVER_TOLERANCE)
         ):
             low, high = ends.values.tolist()
-            if hopeless and hopeless(Distortion(low, high)):
-                return Distortion(low, high)
-            slack = _TOLERANCE * (1 + ends.values)
-            if ends.steps >= _LEAST_STEPS and (ends.residuals <= slack).all():
+            # Lanczos approaches from inside, so the range is widened by what it may still lack.
+            slack = _SLACK * (high - low) + _SOLVER_TOLERANCE * high
+            found = Distortion(max(0.0, low - slack), high + slack)
+            if ends.steps >= steps or found.rho > give_up_above:
                 break
-            if ends.steps >= _MOST_STEPS:
-                raise HushgraphError("the distortion could not be measured")
-        # Lanczos approaches from inside, so the range is widened by its tolerance.
-        return Distortion(max(0.0, low - float(slack[0])), high + float(slack[1]))
+        return found
+
+
+def _sure_steps(size: int) -> int:
+    """The steps that bring Lanczos within the slack of an end (Kuczyński and Woźniakowski, 1992).
+
+    A small residual would not do: it shows that a value is an eigenvalue, not that it is the last.
+    """
+    return math.ceil((math.log(1.648 * math.sqrt(size) / _MISS_CHANCE) / math.sqrt(_SLACK) + 1) / 2)

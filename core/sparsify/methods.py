@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
@@ -113,33 +112,31 @@ class _Sampler:
         )
         self._meter = DistortionMeter(graph)
 
-    def _draw(self, edges: int, hopeless: Callable[[Distortion], bool] | None = None) -> Sparsifier:
-        if self._progress:
-            self._progress("measuring samples", self._drawn, None)
-        self._drawn += 1
-        sample = sample_by_importance(self._graph, self._importance, edges, self._rng)
-        return Sparsifier(sample, self._meter.measure(sample, hopeless=hopeless))
-
     def best_of_few(self, edges: int) -> Sparsifier:
-        best = self._draw(edges)
-
-        def no_better(distortion: Distortion) -> bool:
-            return _spread(distortion) >= _spread(best.distortion)
-
-        for _ in range(_DRAWS - 1):
-            trial = self._draw(edges, no_better)
-            if not no_better(trial.distortion):
-                best = trial
-        return best
+        samples = [self._draw(edges) for _ in range(_DRAWS)]
+        best = min(samples, key=lambda sample: _spread(self._meter.measure(sample, rough=True)))
+        return Sparsifier(best, self._meter.measure(best))
 
     def fewest_within(self, rho: float, fewest: int) -> Sparsifier:
         """Bisect on the number of edges, to 2%. At worst the answer is the whole graph."""
-        best, too_few = Sparsifier(self._graph, _UNCHANGED), fewest - 1
-        while best.graph.edge_count - too_few > max(1, 0.02 * too_few):
-            edges = max(too_few + 1, math.isqrt(too_few * best.graph.edge_count))
-            trial = self._draw(edges, lambda distortion: distortion.rho > rho)
-            if trial.distortion.rho <= rho:
-                best = trial
+        best, too_few = self._graph, fewest - 1
+        while best.edge_count - too_few > max(1, 0.02 * too_few):
+            edges = max(too_few + 1, math.isqrt(too_few * best.edge_count))
+            sample = self._draw(edges)
+            if self._meter.measure(sample, rough=True, give_up_above=rho).rho <= rho:
+                best = sample
             else:
                 too_few = edges
-        return best
+        while best is not self._graph:
+            distortion = self._meter.measure(best, give_up_above=rho)
+            if distortion.rho <= rho:
+                return Sparsifier(best, distortion)
+            edges = math.ceil(1.02 * best.edge_count)
+            best = self._draw(edges) if edges < self._graph.edge_count else self._graph
+        return Sparsifier(best, _UNCHANGED)
+
+    def _draw(self, edges: int) -> Graph:
+        if self._progress:
+            self._progress("measuring samples", self._drawn, None)
+        self._drawn += 1
+        return sample_by_importance(self._graph, self._importance, edges, self._rng)

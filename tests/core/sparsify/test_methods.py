@@ -134,3 +134,11 @@ def test_barrier_tunes_its_weights_before_it_spends_more_edges():
     barrier, sample = (sparsify_graph(graph, rho=0.5, method=m) for m in ("barrier", "sample"))
     assert barrier.distortion.rho <= 0.5
     assert barrier.graph.edge_count < 0.92 * sample.graph.edge_count
+
+
+def test_a_rough_measurement_that_flatters_cannot_break_rho(monkeypatch):
+    monkeypatch.setattr(distortion, "_DENSE_VERTICES", 0)
+    monkeypatch.setattr(distortion, "_ROUGH_STEPS", 1)
+    graph = random_graph(200, 5000)
+    low, high = spectral_range(graph, sparsify_graph(graph, rho=0.4).graph)
+    assert 0.6 <= low < 1 < high <= 1.4
