@@ -11,6 +11,7 @@ from hushgraph.core.public_private.index import PublicIndex
 from hushgraph.core.public_private.settings import PARTS_OF_QUERY, IndexSettings
 
 ARCS = [(0, 1), (1, 2), (3, 2)]
+COLUMNS = {"u": [u for u, _ in ARCS], "v": [v for _, v in ARCS]}
 MATRIX = nx.to_numpy_array(nx.DiGraph(ARCS), range(4))
 
 
@@ -20,11 +21,16 @@ def index(build):
 
 
 @pytest.mark.parametrize(
-    "graph", [ARCS, np.array(ARCS), nx.DiGraph(ARCS), MATRIX, sparse.csr_array(MATRIX)]
+    "graph", [ARCS, COLUMNS, np.array(ARCS), nx.DiGraph(ARCS), MATRIX, sparse.csr_array(MATRIX)]
 )
 def test_directions_are_kept_from_each_kind_of_object(tmp_path, graph):
     index = PublicIndex.build(graph, tmp_path / "a", directed=True, only="reach")
     assert [index.view(vertex).reach() for vertex in range(4)] == [3, 2, 1, 2]
+
+
+def test_signs_that_cancel_leave_an_edge_as_they_do_in_a_file(build):
+    view = build([("a", "b", 1), ("b", "a", -1)], "reach,cluster", signed=True).view("a")
+    assert (view.reach(), view.cluster()) == (2, ["a"])
 
 
 def test_a_graph_without_directions_leads_both_ways(tmp_path):
@@ -40,7 +46,7 @@ def test_a_graph_without_directions_leads_both_ways(tmp_path):
         ([(1, 2, np.nan)], {"directed": True}, "not finite"),
         ([(1, 2, "x")], {"directed": True}, "not a number"),
         ([(1,)], {"directed": True}, "edge 0 is not"),
-        ({"u": [1], "v": [2]}, {"directed": True}, "rows of"),
+        ({"a": [1], "b": [2]}, {"directed": True}, "needs columns u and v"),
         (ARCS, {"only": "reach,pagerank"}, "no query 'pagerank'; choose from components"),
         (ARCS, {"only": []}, "names no query"),
         (ARCS, {"columns": "u,v"}, "for a graph in a file"),
