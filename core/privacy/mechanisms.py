@@ -17,7 +17,7 @@ from hushgraph.core.arrays import Floats, Ints
 from hushgraph.core.privacy.calibration import gaussian_sigma, laplace_epsilon
 from hushgraph.core.privacy.correlation import NoiseFilter, best_filter
 
-__all__ = ["Gaussian", "Laplace", "Mechanism", "noise_norm"]
+__all__ = ["Gaussian", "Laplace", "Mechanism", "noise_norm", "predicted_error"]
 
 _LAPLACE_DEGREE_SHARE = 0.3
 _GAUSSIAN_DEGREE_SHARE = 0.2
@@ -106,15 +106,24 @@ class Gaussian:
 Mechanism: TypeAlias = Laplace | Gaussian
 
 
+def predicted_error(mechanism: Mechanism, hops_per_window: int, vertex_count: int) -> float:
+    """The norm of a window's pair noise plus its largest degree noise, to compare mechanisms by."""
+    shares = np.ones(hops_per_window)
+    pairs = 2 * math.sqrt(vertex_count) * mechanism.deviations(shares)[0]
+    return pairs + mechanism.degree_limit(shares, 0.5 / vertex_count)
+
+
 def noise_norm(mechanism: Mechanism, shares: Floats, vertex_count: int, chance: float) -> float:
     """A bound on the spectral norm of all the noise in a sum of dense hops, in grid steps.
 
-    The pairs' noise has norm near 2 √n × its sd. The degrees' noise is a diagonal, which passes
-    the second term with at most this chance. The norm of the two together is well below the sum
-    of their norms, and that room covers the fluctuation of the first term.
+    With s = √n × the pairs' sd, their noise has norm near 2s. A degree whose noise d is above s
+    pulls one eigenvalue out to d + s²/d, and no degree's noise passes the d used here but for
+    `chance`. The margin is for the other degrees and for a finite n; tests check it by simulation.
     """
-    pairs = 2 * math.sqrt(vertex_count) * mechanism.deviations(shares)[0]
-    return pairs + mechanism.degree_limit(shares, chance / vertex_count)
+    pair_sd, degree_sd = mechanism.deviations(shares)
+    spread = math.sqrt(vertex_count) * pair_sd
+    spike = max(spread, mechanism.degree_limit(shares, chance / vertex_count))
+    return spike + spread**2 / spike + degree_sd + 3 * pair_sd if spike else 0.0
 
 
 def _settle(values: Ints, scale: float) -> Ints:

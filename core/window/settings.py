@@ -16,7 +16,7 @@ from hushgraph.core.arrays import Bools, Floats, Ints
 from hushgraph.core.errors import InputError
 from hushgraph.core.privacy.calibration import check_budget
 from hushgraph.core.privacy.grid import Grid
-from hushgraph.core.privacy.mechanisms import Gaussian, Laplace, Mechanism, noise_norm
+from hushgraph.core.privacy.mechanisms import Gaussian, Laplace, Mechanism, predicted_error
 from hushgraph.core.releases.release import Privacy
 from hushgraph.core.vertices import VertexSet
 from hushgraph.core.window import options
@@ -200,7 +200,7 @@ class WindowSettings:
         if asked == "gaussian":
             return gaussian
         candidates: list[Mechanism] = [laplace, gaussian]
-        return min(candidates, key=lambda m: noise_norm(m, np.ones(hops), len(self.vertices), 0.5))
+        return min(candidates, key=lambda m: predicted_error(m, hops, len(self.vertices)))
 
 
 def _pair_cap(given: float | None, max_weight: float) -> float | None:

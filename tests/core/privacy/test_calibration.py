@@ -64,7 +64,9 @@ def test_rounding_keeps_totals_within_their_sensitivity(total, weight):
     assert grid.round([weight])[0] == grid.steps
 
 
-@pytest.mark.parametrize(("size", "hops"), [(2, 1), (3, 1), (10, 1), (10, 12), (120, 1), (120, 6)])
+@pytest.mark.parametrize(
+    ("size", "hops"), [(2, 1), (3, 1), (10, 1), (10, 12), (120, 1), (120, 6), (400, 3)]
+)
 @pytest.mark.parametrize("kind", ["laplace", "gaussian"])
 def test_the_noise_norm_is_rarely_passed(size, hops, kind):
     rng, shares, trials = np.random.default_rng(0), np.ones(hops), 2000 // size**0.5
