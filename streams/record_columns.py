@@ -10,10 +10,13 @@ from typing import Any, NamedTuple, Protocol
 import msgspec
 import numpy as np
 
+from hushgraph.streams.name_arrays import name_column
+
 __all__ = ["DEFAULT_WEIGHT", "MAX_RECORD_BYTES", "Columns", "Record", "Rejection"]
 
 MAX_RECORD_BYTES = 1 << 20
 DEFAULT_WEIGHT = 1.0
+_LONG_BYTES = 200  # under this, a record is hardly a packed one
 
 
 class Record(Protocol):
@@ -51,6 +54,14 @@ class _Packed(msgspec.Struct, gc=False):
     t: list[float | str | None] | None = None
 
 
+class _RawNames(msgspec.Struct, gc=False):
+    u: msgspec.Raw
+    v: msgspec.Raw
+    w: list[float] | msgspec.UnsetType = msgspec.UNSET
+    t: list[float | str | None] | None = None
+
+
+_decode_raw_names = msgspec.json.Decoder(_RawNames).decode
 _decode_single = msgspec.json.Decoder(_Single).decode
 _decode_packed = msgspec.json.Decoder(_Packed).decode
 _UNREADABLE = (msgspec.DecodeError, ValueError, RecursionError)
@@ -61,22 +72,48 @@ class _UnusableError(Exception):
 
 
 class Columns:
-    """The fields of some records' events as they were written, and each record's event count."""
+    """The fields of some records' events as they were written, and each record's event count.
+
+    `u` and `v` are lists, or pyarrow columns if every record is packed with plain strings.
+    """
 
     def __init__(self, records: Sequence[Record]) -> None:
         self.records = records
-        self.u: list[Any] = []
-        self.v: list[Any] = []
+        self.u: Any = []
+        self.v: Any = []
         self.w: list[Any] = []
         self.t: list[Any] = []
         self.counts = np.ones(len(records), np.int64)
         self.packed: set[int] = set()
         self.unusable: dict[int, str] = {}
         self.well_typed = True
-        self._read()
+        values = _screened(records)
+        if not (values and len(values[0]) >= _LONG_BYTES and self._read_plainly_packed(values)):
+            self._read(iter(values))
 
-    def _read(self) -> None:
-        values = iter(_screened(self.records))
+    def _read_plainly_packed(self, values: Sequence[bytes]) -> bool:
+        """A shortcut to what `_read` would give. It changes nothing unless it takes them all."""
+        try:
+            records = list(map(_decode_raw_names, values))
+        except _UNREADABLE:
+            return False
+        u, v = name_column([r.u for r in records]), name_column([r.v for r in records])
+        if u is None or v is None or not np.array_equal(u[1], v[1]):
+            return False
+        w: list[Any] = []
+        t: list[Any] = []
+        total = 0
+        for record, count in zip(records, u[1].tolist(), strict=True):
+            w += [DEFAULT_WEIGHT] * count if record.w is msgspec.UNSET else record.w
+            t += [None] * count if record.t is None else record.t
+            total += count
+            if not len(w) == len(t) == total:
+                return False
+        self.u, self.v, self.w, self.t, self.counts = u[0], v[0], w, t, u[1]
+        self.packed = set(range(len(records)))
+        return True
+
+    def _read(self, values: Iterator[bytes]) -> None:
         done = 0
         while done < len(self.records):
             done += self._read_singles(values)
@@ -129,7 +166,10 @@ class Columns:
         record = self.records[row]
         if row not in self.packed:
             return Rejection(record, None, reason, record.value)
-        fields = {"u": self.u[event], "v": self.v[event], "w": self.w[event], "t": self.t[event]}
+        u, v = self.u[event], self.v[event]
+        if not isinstance(self.u, list):
+            u, v = u.as_py(), v.as_py()
+        fields = {"u": u, "v": v, "w": self.w[event], "t": self.t[event]}
         try:
             value = json.dumps({k: v for k, v in fields.items() if k != "t" or v is not None})
         except RecursionError:

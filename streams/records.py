@@ -98,7 +98,9 @@ def _decode(records: Sequence[Record], vertices: VertexSet, cutoffs: Floats | No
     return Decoded(events[kept], _offsets(records)[rows[kept]], places[kept], rejections)
 
 
-def _positions(names: list[Any], vertices: VertexSet, well_typed: bool) -> Ints:
+def _positions(names: Any, vertices: VertexSet, well_typed: bool) -> Ints:
+    if not isinstance(names, list):
+        return vertices.column_positions(names)
     if well_typed:
         return vertices.positions(names)
     named = [type(name) in (str, int) for name in names]

@@ -125,7 +125,7 @@ class Feed:
             timeout_ms = 0
             for place, some in more.items():
                 records.setdefault(place, []).extend(some)
-                size += sum([record.serialized_value_size for record in some])
+                size += sum([len(record.value or b"") for record in some])
                 size += len(some) * _RECORD_OVERHEAD_BYTES
         return records
 

@@ -18,6 +18,7 @@ from hushgraph.streams.worker.intake import Closed, CountIntake, Intake, TimeInt
 from hushgraph.streams.worker.ledger import Ledger, open_ledger
 from hushgraph.streams.worker.logs import log
 from hushgraph.streams.worker.monitor import GraphMonitor
+from hushgraph.streams.worker.raw_records import raw_record_options
 from hushgraph.streams.worker.recovery import (
     bookmark_at,
     check_state,
@@ -143,7 +144,9 @@ class Session:
         monitor.note_recovered(ledger.head, time.monotonic() - self._began)
         await sealer.publish_sealed()
         closed: asyncio.Queue[Closed] = asyncio.Queue(_QUEUED_SEALS)
-        async with cluster.consumer(committed=True, **FETCH_OPTIONS) as consumer:
+        async with cluster.consumer(
+            committed=True, **FETCH_OPTIONS, **raw_record_options()
+        ) as consumer:
             feed = Feed(self._graph, cluster, consumer, ledger, intake, closed, monitor)
             monitor.enter("running")
             log.info("running", graph=self._graph.name, next_sequence=ledger.head.next_sequence)
