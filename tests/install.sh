@@ -24,4 +24,5 @@ diff <(git -C source ls-files cli core streams | sed 's|^|hushgraph/|' | sort) \
 rm -rf source
 
 install_and_demo from-wheel "$wheel"
-install_and_demo from-git "hushgraph[broker] @ git+file://$checkout"
+# The pip that comes with Python 3.11 refuses a git address that has no host.
+install_and_demo from-git "hushgraph[broker] @ git+file://localhost$checkout"
