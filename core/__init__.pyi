@@ -15,7 +15,7 @@ from .public_private.view import UserView
 from .query.clusters import clusters
 from .query.cuts import CutValue, FoundCut, cut_value
 from .query.max_cut import max_cut
-from .query.resistance import resistance
+from .query.resistance import effective_resistances, resistance
 from .query.sparse_cuts import expansion, sparsest_cut
 from .query.spectral import Eigenmap, eigenmap, laplacian_spectrum
 from .releases.release import Privacy, Release, Spectrum, Window
@@ -24,7 +24,6 @@ from .report.evaluation import Evaluation, ReleaseEvaluation, evaluate
 from .report.page import render_report
 from .sparsify.distortion import Distortion
 from .sparsify.methods import Sparsifier, sparsify_graph
-from .sparsify.resistances import effective_resistances
 from .static.release import release_graph
 from .vertices import VertexSet
 from .window.engine import WindowEngine

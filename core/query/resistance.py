@@ -1,4 +1,4 @@
-"""The effective resistance between two vertices."""
+"""Effective resistances: between two vertices, or across every edge."""
 
 from __future__ import annotations
 
@@ -7,18 +7,20 @@ import warnings
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
+from hushgraph.core.arrays import Progress
 from hushgraph.core.components import components
-from hushgraph.core.convert import GraphLike
+from hushgraph.core.convert import GraphLike, as_graph
 from hushgraph.core.errors import HushgraphError, HushgraphWarning, InputError
 from hushgraph.core.estimate.eigenpairs import LaplacianEigensolver
 from hushgraph.core.graph import Graph
 from hushgraph.core.query.subject import Subject
-from hushgraph.core.sparsify.resistances import pair_resistance
+from hushgraph.core.sparsify.resistances import check_positive, edge_resistances, pair_resistance
 
-__all__ = ["resistance"]
+__all__ = ["effective_resistances", "resistance"]
 
 _LEAST_SHARE = 0.05
 _SCALING_STEPS = 20
+_PROJECTIONS = 256
 
 
 def resistance(graph: GraphLike, a: str | int, b: str | int) -> float | None:
@@ -54,6 +56,20 @@ def resistance(graph: GraphLike, a: str | int, b: str | int) -> float | None:
         stacklevel=2,
     )
     return pair_resistance(_positive_part(subject), first, second)
+
+
+def effective_resistances(
+    graph: GraphLike, *, progress: Progress | None = None
+) -> dict[tuple[str, str], float]:
+    """The resistance across each edge, by the names of its ends in the order of the vertices.
+
+    Exact up to 3,000 vertices. Above that it is approximate, in memory linear in the edges. The
+    same graph always gives the same result. This is not private.
+    """
+    whole = as_graph(graph)
+    check_positive(whole)
+    values = edge_resistances(whole, np.random.default_rng(0), progress, projections=_PROJECTIONS)
+    return {edge[:2]: value for edge, value in zip(whole.edges(), values.tolist(), strict=True)}
 
 
 def _signed_resistance(subject: Subject, first: int, second: int) -> float:

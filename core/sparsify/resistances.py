@@ -7,7 +7,6 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from hushgraph.core.arrays import Floats, Progress
-from hushgraph.core.convert import GraphLike, as_graph
 from hushgraph.core.errors import HushgraphError, InputError
 from hushgraph.core.graph import Graph
 from hushgraph.core.sparsify.coordinates import Coordinates
@@ -17,13 +16,12 @@ __all__ = [
     "approximate_resistances",
     "check_positive",
     "edge_resistances",
-    "effective_resistances",
     "exact_resistances",
     "pair_resistance",
 ]
 
 _EXACT_VERTICES = 3000
-_ROUGH, _FINE = 48, 256  # projections: for the chances of sampling, and for answers
+_PROJECTIONS = 48  # enough for the chances of sampling
 
 
 def check_positive(graph: Graph) -> None:
@@ -50,26 +48,12 @@ def pair_resistance(graph: Graph, a: int, b: int) -> float | None:
     return float(2 * current @ potentials - (graph.w * drops) @ drops)
 
 
-def effective_resistances(
-    graph: GraphLike, *, progress: Progress | None = None
-) -> dict[tuple[str, str], float]:
-    """The resistance across each edge, by the names of its ends in the order of the vertices.
-
-    Exact up to 3,000 vertices. Above that it is approximate, in memory linear in the edges. The
-    same graph always gives the same result. This is not private.
-    """
-    whole = as_graph(graph)
-    check_positive(whole)
-    values = edge_resistances(whole, np.random.default_rng(0), progress, projections=_FINE)
-    return {edge[:2]: value for edge, value in zip(whole.edges(), values.tolist(), strict=True)}
-
-
 def edge_resistances(
     graph: Graph,
     rng: np.random.Generator,
     progress: Progress | None = None,
     *,
-    projections: int = _ROUGH,
+    projections: int = _PROJECTIONS,
 ) -> Floats:
     """The resistance across each edge: exact up to 3,000 vertices, else approximate."""
     coordinates = Coordinates(graph)
@@ -94,7 +78,7 @@ def approximate_resistances(
     coordinates: Coordinates,
     rng: np.random.Generator,
     *,
-    projections: int = _ROUGH,
+    projections: int = _PROJECTIONS,
     progress: Progress | None = None,
 ) -> Floats:
     """The resistance across each edge, by random projection (Spielman and Srivastava).

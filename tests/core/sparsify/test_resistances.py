@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hushgraph.core.errors import HushgraphError, InputError
+from hushgraph.core.query.resistance import effective_resistances
 from hushgraph.core.sparsify import solver
 from hushgraph.core.sparsify.coordinates import Coordinates
 from hushgraph.core.sparsify.resistances import (
     approximate_resistances,
-    effective_resistances,
     exact_resistances,
     pair_resistance,
 )
