@@ -17,6 +17,7 @@ import argparse
 
 from hushgraph.cli.options import add_output_option, add_reader_options, reader_options
 from hushgraph.cli.terminal import progress_bar
+from hushgraph.core.errors import InputError
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 
@@ -72,6 +73,11 @@ def run(arguments: argparse.Namespace) -> None:
     from hushgraph.core.files.vertex_files import read_vertices
     from hushgraph.core.static.release import check_method, release_graph
 
+    if arguments.simple and 0 < arguments.max_weight < 1:
+        raise InputError(
+            "--simple turns any weight above 0 into 1, which a --max-weight below 1 cannot hide;"
+            " leave one of them out"
+        )
     chosen = {
         key: getattr(arguments, key)
         for key in ("method", "delta", "max_edges", "mechanism", "engine")

@@ -33,6 +33,7 @@ def test_repeated_pairs_add_up_and_are_not_clipped(cli, edges):
     [
         (["--vertices", 3], "line 2"),
         (["--vertices", 6, "--method", "cut"], "--simple"),
+        (["--vertices", 6, "--simple", "--max-weight", 0.01], "cannot hide"),
         (["--vertices", 6, "--method", "sketch"], "delta"),
         (["--vertices", 6, "--max-edges", 2], "too small"),
         (["--vertices", 5000, "--method", "priv-sparsify", "--delta", 1e-6], "use method auto"),
