@@ -12,6 +12,7 @@ from scipy import sparse
 
 from hushgraph.core.arrays import Floats, Ints
 from hushgraph.core.errors import InputError
+from hushgraph.core.totals import pair_totals
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -42,14 +43,11 @@ class Graph:
         weights = np.ones(len(first)) if w is None else np.asarray(w, np.float64)
         if not first.shape == second.shape == weights.shape:
             raise InputError("u, v and w must have the same length")
-        low, high = np.minimum(first, second), np.maximum(first, second)
-        if len(low) and (low.min() < 0 or high.max() >= n):
+        if any(ends.size and (ends.min() < 0 or ends.max() >= n) for ends in (first, second)):
             raise InputError(f"a vertex position is outside 0..{n - 1}")
-        proper = low != high
-        keys, slot = np.unique(low[proper] * n + high[proper], return_inverse=True)
-        totals = np.bincount(slot, weights[proper], len(keys)).astype(np.float64)
+        low, high, totals, _ = pair_totals(n, first, second, weights)
         kept = totals != 0
-        return cls(names, keys[kept] // max(n, 1), keys[kept] % max(n, 1), totals[kept])
+        return cls(names, low[kept], high[kept], totals[kept])
 
     @property
     def vertex_count(self) -> int:

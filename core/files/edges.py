@@ -25,12 +25,15 @@ from hushgraph.core.files.options import ReadKeywords, ReadOptions
 from hushgraph.core.files.records import Block, Cells, EdgeFormat, shown
 from hushgraph.core.files.sources import Source
 from hushgraph.core.files.time_columns import TimeReader
+from hushgraph.core.totals import pair_totals
 from hushgraph.core.vertices import VertexSet, sorted_names
 
 if TYPE_CHECKING:
     from hushgraph.core.graph import Graph
 
 __all__ = ["EdgeFile", "NamedEdges"]
+
+_FOLD_ROWS = 1 << 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -260,17 +263,18 @@ def _fold(names: Sequence[str], batches: Iterable[Events]) -> Graph:
     """Total the pairs as rows arrive, so that memory follows the graph and not the file."""
     from hushgraph.core.graph import Graph
 
-    def folded(graph: Graph, waiting: list[Events]) -> Graph:
-        rows = Events.concatenate([Events(graph.u, graph.v, graph.w), *waiting])
-        return Graph.from_pairs(names, rows.u, rows.v, rows.w)
-
-    graph, waiting, count = Graph.from_pairs(names, [], []), [], 0
+    held = [Events(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
+    pairs = waiting = 0
     for batch in batches:
-        waiting.append(batch)
-        count += len(batch)
-        if count > max(1 << 20, graph.edge_count):
-            graph, waiting, count = folded(graph, waiting), [], 0
-    return folded(graph, waiting) if waiting else graph
+        if waiting > max(_FOLD_ROWS, pairs):
+            rows = Events.concatenate(held)
+            u, v, totals, rests = pair_totals(len(names), rows.u, rows.v, rows.w)
+            held = [Events(u, v, totals), Events(u, v, rests)[rests != 0]]
+            pairs, waiting = len(u), 0
+        held.append(batch)
+        waiting += len(batch)
+    rows = Events.concatenate(held)
+    return Graph.from_pairs(names, rows.u, rows.v, rows.w)
 
 
 def _floats(block: Block, role: str) -> Floats | None:
