@@ -45,6 +45,8 @@ def _guarantee(privacy: Privacy, unit: str | None) -> Point:
     weight = f"{privacy.weight or 1:g}"
     if privacy.protects == "pair-hop":
         change = f"Removing all that one pair did in one hop (capped at weight {weight})"
+    elif privacy.mechanism == "randomized-response":
+        change = "Adding or removing any one edge"
     elif privacy.protects == "pair":
         change = f"Changing one pair's weight by up to {weight}"
     elif unit == "events":

@@ -67,7 +67,7 @@ def measure_graph(
     # A degree must fit in 64 bits. Clipping moves no two totals further apart.
     ceiling = min(2**62 // size, 2**50)
     if (steps >= ceiling).any():
-        message = f"weights above {ceiling * settings.grid.unit:.3g} are clipped; raise max_weight"
+        message = f"weights above {ceiling * settings.grid.unit:.3g} are clipped; use larger units"
         warnings.warn(message, HushgraphWarning, stacklevel=2)
     curator = Curator(settings, randomness=randomness)
     hop = curator.open_hop()

@@ -71,6 +71,7 @@ def test_the_spectrum_is_drawn_without_the_overlay():
         ({"delta": 1e-6}, {}, "a probability of 1e-06", False),
         ({"protects": "pair-hop", "weight": 5}, {}, "one hop (capped at weight 5)", False),
         ({"protects": "pair"}, {"window": None}, "one pair's weight by up to 1", False),
+        ({"mechanism": "randomized-response"}, {"window": None}, "any one edge", False),
         ({}, {"window": Window("seconds", 0, 60)}, "Adding or removing any one", False),
         ({"vertices": "inferred"}, {}, "vertices is not protected", True),
         ({"time_range": "inferred"}, {}, "time range is not protected", True),

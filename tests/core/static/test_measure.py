@@ -63,6 +63,13 @@ def test_the_noise_on_pairs_pays_for_its_share(measurements, method, share, epsi
     assert gaussian_delta(noise.std() * 0.95, epsilon * share) > delta * share
 
 
+def test_the_two_measurements_of_sketch_add_up_to_the_budget(measurements):
+    release_graph(numbered(9), vertices=9, epsilon=2, delta=1e-6, method="sketch")
+    (_, grid, epsilon, delta, _), _ = measurements["gaussian_pairs"]
+    (_, _, plan, _), _ = measurements["sketch_graph"]
+    assert plan == SketchPlan.calibrate(9, grid, 2 - epsilon, 1e-6 - delta)
+
+
 def test_priv_graph_publishes_its_noise_on_the_grid():
     graph = numbered(60, [0], [1], [math.pi])
     release = release_graph(graph, vertices=60, epsilon=1, delta=1e-6, method="priv-graph")

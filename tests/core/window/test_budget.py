@@ -110,8 +110,10 @@ def test_a_tiny_budget_leaves_the_data_out():
     assert np.abs(one.network.w).mean() > 1e11
 
 
-@pytest.mark.parametrize("engine", ["dense", "sparse"])
-def test_a_static_graph_gets_noise_for_its_protected_weight(engine, monkeypatch):
+@pytest.mark.parametrize(
+    "options", [{"engine": "dense"}, {"engine": "sparse"}, MECHANISMS[1]], ids=str
+)
+def test_a_static_graph_gets_noise_for_its_protected_weight(options, monkeypatch):
     measured, honest = [], Curator.measure
 
     def recording(curator, hop):
@@ -124,7 +126,11 @@ def test_a_static_graph_gets_noise_for_its_protected_weight(engine, monkeypatch)
     graph = replace(graph, w=graph.w * 3000)
     for seed in range(20):
         rng = np.random.default_rng(seed)
-        measure_graph(graph, epsilon=0.5, max_weight=3, engine=engine, randomness=rng)
-    pair_scale = np.mean([np.abs(hop.totals / 3000 - 1000) for hop in measured])
-    degree_scale = np.mean([np.abs(hop.degrees / 3000 - 1000 * (size - 1)) for hop in measured])
-    assert 1 / pair_scale + 2 / degree_scale == pytest.approx(0.5, rel=0.03)
+        measure_graph(graph, epsilon=0.5, max_weight=3, randomness=rng, **options)
+    pairs = np.array([hop.totals / 3000 - 1000 for hop in measured])
+    degrees = np.array([hop.degrees / 3000 - 1000 * (size - 1) for hop in measured])
+    if "delta" in options:
+        spent = gaussian_epsilon((1 / pairs.var() + 2 / degrees.var()) ** -0.5, options["delta"])
+    else:
+        spent = 1 / np.abs(pairs).mean() + 2 / np.abs(degrees).mean()
+    assert spent == pytest.approx(0.5, rel=0.03)
