@@ -20,7 +20,7 @@ __all__ = ["effective_resistances", "resistance"]
 
 _LEAST_SHARE = 0.05
 _SCALING_STEPS = 20
-_PROJECTIONS = 256
+_PROJECTIONS = 160
 
 
 def resistance(graph: GraphLike, a: str | int, b: str | int) -> float | None:

@@ -75,6 +75,20 @@ def bench_five_methods():
             )
 
 
+def bench_program_limits():
+    import networkx as nx
+
+    from hushgraph.core.convert import as_graph
+    from hushgraph.core.static.methods import PAPER_METHODS
+
+    for method in METHODS[2:]:
+        n = PAPER_METHODS[method].most_vertices
+        graph = as_graph(nx.gnp_random_graph(n, 0.2, seed=1))
+        began = time.perf_counter()
+        release(graph, method)
+        yield Figure(f"{method} at its limit, {n} vertices", f"{time.perf_counter() - began:.0f} s")
+
+
 def bench_printed_sliding_window():
     import numpy as np
 
