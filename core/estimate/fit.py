@@ -87,9 +87,10 @@ def _row_sums(size: int, pairs: Floats) -> Floats:
 
 
 def _less_offsets(pairs: Floats, offsets: Floats) -> Floats:
-    size = len(offsets)
-    excess = pairs - np.repeat(offsets, np.arange(size)[::-1])
-    excess -= np.concatenate([offsets[u:] for u in range(1, size + 1)])
+    excess = np.repeat(-offsets, np.arange(len(offsets))[::-1])
+    excess += pairs
+    for u, row in pair_rows(len(offsets)):
+        excess[row] -= offsets[u + 1 :]
     return excess
 
 

@@ -1,16 +1,20 @@
-"""Keeping small linear algebra on one thread."""
+"""Keeping each piece of small linear algebra on one thread."""
 
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-__all__ = ["one_blas_thread"]
+__all__ = ["one_blas_thread", "side_by_side"]
+
+_A = TypeVar("_A")
+_B = TypeVar("_B")
 
 _lock = threading.Lock()
 _limit = ExitStack()
@@ -36,6 +40,17 @@ def one_blas_thread() -> Iterator[None]:
             _inside -= 1
             if not _inside:
                 _limit.close()
+
+
+def side_by_side(first: Callable[[], _A], second: Callable[[], _B]) -> tuple[_A, _B]:
+    """Both results, with `first` on a thread of its own if one can be had."""
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            fetch_first: Callable[[], _A] = pool.submit(first).result
+        except RuntimeError:  # no thread starts once the main one has ended
+            fetch_first = first
+        last = second()
+        return fetch_first(), last
 
 
 @cache

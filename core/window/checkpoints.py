@@ -55,24 +55,20 @@ class CheckpointList:
         return (self.segments[0].end - self.window_start) / self.segments[0].hops
 
     def push(self, hop: Segment) -> None:
-        """Add the next hop, forget what has left the window, and prune."""
+        """Add the next hop, and forget what has left the window."""
         self._append(hop)
         while self.segments[0].end <= self.window_start:
             del self.segments[0]
-        if self._rho > 0:
-            self._prune()
 
     def window(self) -> NoisySums:
         """The window's sums, with the oldest segment in proportion."""
         return weighted_sum(self.segments, [self.oldest_share] + [1.0] * (len(self.segments) - 1))
 
-    def _append(self, segment: Segment) -> None:
-        if self.segments and segment.first != self.segments[-1].end:
-            raise HushgraphError(f"expected hop {self.segments[-1].end}, not hop {segment.first}")
-        self.segments.append(segment)
-
-    def _prune(self) -> None:
+    def prune(self) -> None:
+        """Merge segments that are wholly inside the window, which leaves its sums as they are."""
         segments, rho = self.segments, self._rho
+        if rho == 0:
+            return
         # A segment that is already leaving takes in no more: that would only blur newer hops.
         oldest = 0 if self.oldest_share == 1 else 1
         onward = segments[-1].degrees.astype(np.float64)
@@ -90,6 +86,11 @@ class CheckpointList:
                     segments[at : at + 2] = [first.followed_by(second)]
                     continue
             later.insert(0, second)
+
+    def _append(self, segment: Segment) -> None:
+        if self.segments and segment.first != self.segments[-1].end:
+            raise HushgraphError(f"expected hop {self.segments[-1].end}, not hop {segment.first}")
+        self.segments.append(segment)
 
 
 def weighted_sum(segments: Sequence[Segment], weights: Sequence[float]) -> NoisySums:

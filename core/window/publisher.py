@@ -6,13 +6,14 @@ import hashlib
 from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from hushgraph.core.estimate.dense import DenseEstimator
 from hushgraph.core.estimate.spectrum import spectrum_of
 from hushgraph.core.estimate.sums import NoisySums
-from hushgraph.core.estimate.threads import one_blas_thread
+from hushgraph.core.estimate.threads import one_blas_thread, side_by_side
 from hushgraph.core.estimate.thresholded import ThresholdedEstimator
 from hushgraph.core.graph import Graph
 from hushgraph.core.privacy.mechanisms import Laplace
@@ -24,7 +25,7 @@ from hushgraph.core.window.settings import WindowSettings
 
 __all__ = ["Publisher"]
 
-_MOST_SERIAL_VERTICES = 2000
+_MOST_SMALL_VERTICES = 2000
 _WINDOW_MISS_CHANCE = 0.03
 _OLDEST_MISS_CHANCE = 0.01
 
@@ -56,7 +57,7 @@ class Publisher:
     def advance(self, hop: Segment) -> Release:
         """Take the next noisy hop and release the window that ends with it."""
         settings = self._settings
-        large = settings.engine == "dense" and len(settings.vertices) > _MOST_SERIAL_VERTICES
+        large = settings.engine == "dense" and len(settings.vertices) > _MOST_SMALL_VERTICES
         with nullcontext() if large else one_blas_thread():
             self._list.push(self._settled(hop))
             return self._release(hop.first)
@@ -69,6 +70,16 @@ class Publisher:
             (sums.graph(settings.vertices.names), None) if raw else self._fit(sums)
         )
         network = replace(in_steps, w=grid.weights(in_steps.w))
+
+        def prune_and_bound() -> float:
+            self._list.prune()
+            return self._error_bound(sums, in_steps)
+
+        # On a large graph, both at once would raise the peak of memory.
+        if len(settings.vertices) > _MOST_SMALL_VERTICES:
+            bound, spectrum = prune_and_bound(), spectrum_of(network)
+        else:
+            bound, spectrum = side_by_side(prune_and_bound, partial(spectrum_of, network))
         return Release(
             graph=settings.name,
             sequence=sequence,
@@ -81,9 +92,9 @@ class Publisher:
             engine=settings.engine,
             estimator=settings.estimator,
             checkpoints=len(self._list.segments),
-            error_bound=self._error_bound(sums, in_steps) * grid.unit,
+            error_bound=bound * grid.unit,
             filler_share=filler_share,
-            spectrum=spectrum_of(network),
+            spectrum=spectrum,
             network=network,
             degrees=grid.weights(sums.degrees) if raw else None,
         )
