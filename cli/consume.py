@@ -14,7 +14,7 @@ from hushgraph.cli.kafka_options import add_kafka_options, connection_from
 from hushgraph.cli.options import add_output_option
 from hushgraph.cli.signals import termination_as_interrupt, uninterrupted
 from hushgraph.cli.terminal import notice
-from hushgraph.core.errors import HushgraphError
+from hushgraph.core.base.errors import HushgraphError
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 
@@ -34,8 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from hushgraph.streams.client import Subscription
-    from hushgraph.streams.recording import recording
+    from hushgraph.streams.clients.consumer import Subscription
+    from hushgraph.streams.clients.recording import recording
 
     subscription = Subscription(
         connection_from(arguments),
@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _seconds(text: str) -> float:
-    from hushgraph.core.window.durations import parse_duration
+    from hushgraph.core.base.durations import parse_duration
 
     try:
         return float(text)

@@ -32,8 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from hushgraph.streams import demo
-    from hushgraph.streams.recording import recording
+    from hushgraph.streams.clients.recording import recording
+    from hushgraph.streams.demo import run as demo
 
     counts = []
     with (
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _introduction() -> str:
-    from hushgraph.streams import demo
+    from hushgraph.streams.demo import run as demo
 
     before, after = demo.COMMUNITIES
     columns = "".join(f"{f'eigenvalue {n}':<{_BAR_WIDTH + 6}}" for n in _SUBSCRIPTS)

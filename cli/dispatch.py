@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from hushgraph.cli.terminal import notice
-from hushgraph.core.errors import HushgraphError, HushgraphWarning, InputError
+from hushgraph.core.base.errors import HushgraphError, HushgraphWarning, InputError
 
 __all__ = ["COMMANDS", "build_parser", "main", "run_program"]
 

@@ -10,7 +10,7 @@ import argparse
 
 from hushgraph.cli.options import add_output_option, add_reader_options, reader_options
 from hushgraph.cli.terminal import progress_bar
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 
@@ -39,12 +39,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     import msgspec
 
+    from hushgraph.core.base.times import parse_time
+    from hushgraph.core.evaluation.text import describe_evaluation
     from hushgraph.core.files.edges import EdgeFile
     from hushgraph.core.files.output import open_output
     from hushgraph.core.files.release_files import read_releases
-    from hushgraph.core.files.times import parse_time
     from hushgraph.core.report.evaluation import evaluate
-    from hushgraph.core.report.evaluation_text import describe_evaluation
 
     if arguments.events == arguments.releases == "-":
         raise InputError("only one of EVENTS and RELEASES can be standard input")
@@ -72,6 +72,6 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _hop(text: str) -> int:
-    from hushgraph.core.window.durations import parse_duration
+    from hushgraph.core.base.durations import parse_duration
 
     return int(text) if text.isdecimal() else int(parse_duration(text))

@@ -6,7 +6,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hushgraph.streams.connection import Connection
+    from hushgraph.streams.kafka.connection import Connection
 
 __all__ = ["add_kafka_options", "connection_from"]
 
@@ -37,7 +37,7 @@ def add_kafka_options(parser: argparse.ArgumentParser) -> None:
 
 
 def connection_from(arguments: argparse.Namespace) -> Connection:
-    from hushgraph.streams.connection import Connection
+    from hushgraph.streams.kafka.connection import Connection
 
     return Connection(arguments.bootstrap, **{name: getattr(arguments, name) for name in _SECURITY})
 

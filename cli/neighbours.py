@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from hushgraph.core.files.output import open_output, write_edges
     from hushgraph.core.files.points import read_points
-    from hushgraph.core.neighbours import neighbour_graph
+    from hushgraph.core.model.neighbours import neighbour_graph
 
     with open_output(arguments.output) as out:
         names, points = read_points(

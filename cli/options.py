@@ -6,7 +6,7 @@ import argparse
 from dataclasses import fields
 from typing import Any
 
-from hushgraph.core.files.options import CHOICES, ReadOptions
+from hushgraph.core.files.sources.options import CHOICES, ReadOptions
 
 __all__ = ["add_output_option", "add_reader_options", "reader_options"]
 

@@ -68,7 +68,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _describe(settings: WindowSettings, plan: Plan) -> Iterator[tuple[str, str]]:
-    from hushgraph.core.window.capacity import format_bytes
+    from hushgraph.core.settings.capacity import format_bytes
     from hushgraph.core.window.plan import GROUP_EVENTS
 
     thing, things = f"one event of weight up to {settings.max_weight:g}", "events"

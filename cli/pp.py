@@ -16,7 +16,7 @@ from typing import BinaryIO
 
 from hushgraph.cli.options import add_output_option, add_reader_options, reader_options
 from hushgraph.cli.terminal import notice, progress_bar
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.public_private.settings import PARTS_OF_QUERY, IndexSettings
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]

@@ -43,10 +43,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from hushgraph.core.base.times import parse_time
     from hushgraph.core.files.edges import EdgeFile
-    from hushgraph.core.files.times import parse_time
     from hushgraph.core.files.vertex_files import read_vertices
-    from hushgraph.streams.producer import produce
+    from hushgraph.streams.clients.producer import produce
 
     connection = connection_from(arguments)
     with (

@@ -15,8 +15,8 @@ from hushgraph.cli.options import add_output_option, add_reader_options, reader_
 from hushgraph.cli.terminal import progress_bar
 
 if TYPE_CHECKING:
-    from hushgraph.core.arrays import Progress
-    from hushgraph.core.convert import GraphLike
+    from hushgraph.core.base.arrays import Progress
+    from hushgraph.core.files.convert import GraphLike
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 

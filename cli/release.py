@@ -17,7 +17,7 @@ import argparse
 
 from hushgraph.cli.options import add_output_option, add_reader_options, reader_options
 from hushgraph.cli.terminal import progress_bar
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 

@@ -11,7 +11,7 @@ import dataclasses
 import json
 
 from hushgraph.cli.terminal import notice
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 
@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from hushgraph.streams.config import load_config
+    from hushgraph.streams.config.loading import load_config
     from hushgraph.streams.reset import reset_graph
 
     config = load_config(arguments.config)

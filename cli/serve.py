@@ -10,7 +10,7 @@ import argparse
 import dataclasses
 import warnings
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from hushgraph.streams.config import load_config
+    from hushgraph.streams.config.loading import load_config
 
     if arguments.port is not None and not 0 <= arguments.port <= 65_535:
         raise InputError("--port must be from 0 to 65535")
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
         port=config.http.port if arguments.port is None else arguments.port,
     )
 
-    from hushgraph.streams.worker.logs import log, log_as_json
+    from hushgraph.streams.kafka.logs import log, log_as_json
     from hushgraph.streams.worker.serve import serve
 
     log_as_json()

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from hushgraph.cli.options import add_output_option
 
 if TYPE_CHECKING:
-    from hushgraph.streams.status import GraphStatus
+    from hushgraph.streams.state.status import GraphStatus
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 
@@ -31,8 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from hushgraph.core.files.output import open_output
-    from hushgraph.streams.config import load_config
-    from hushgraph.streams.status import graph_status
+    from hushgraph.streams.config.loading import load_config
+    from hushgraph.streams.state.status import graph_status
 
     statuses = graph_status(load_config(arguments.config), graphs=arguments.graphs)
     if arguments.json:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hushgraph.core.arrays import Progress
+    from hushgraph.core.base.arrays import Progress
 
 __all__ = ["notice", "progress_bar"]
 

@@ -1,14 +1,16 @@
-from .convert import GraphLike, as_graph
-from .errors import HushgraphError, HushgraphWarning, InputError, PrivacyWarning
+from .base.errors import HushgraphError, HushgraphWarning, InputError, PrivacyWarning
+from .curate.randomness import Randomness
+from .evaluation.accuracy import Accuracy
 from .events import Events
+from .files.convert import GraphLike, as_graph
 from .files.edges import EdgeFile
 from .files.export import export_graph
 from .files.points import read_points
 from .files.release_files import read_release, read_releases
 from .files.vertex_files import read_vertices
-from .graph import Graph
-from .neighbours import neighbour_graph
-from .privacy.randomness import Randomness
+from .model.graph import Graph
+from .model.neighbours import neighbour_graph
+from .model.vertices import VertexSet
 from .public_private.index import PublicIndex
 from .public_private.settings import IndexSettings
 from .public_private.view import UserView
@@ -19,13 +21,11 @@ from .query.resistance import effective_resistances, resistance
 from .query.sparse_cuts import expansion, sparsest_cut
 from .query.spectral import Eigenmap, eigenmap, laplacian_spectrum
 from .releases.release import Privacy, Release, Spectrum, Window
-from .report.accuracy import Accuracy
 from .report.evaluation import Evaluation, ReleaseEvaluation, evaluate
 from .report.page import render_report
 from .sparsify.distortion import Distortion
 from .sparsify.methods import Sparsifier, sparsify_graph
 from .static.release import release_graph
-from .vertices import VertexSet
 from .window.engine import WindowEngine
 from .window.files import window_file
 from .window.plan import Plan, plan_window

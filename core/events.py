@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hushgraph.core.arrays import Bools, Floats, Ints
-from hushgraph.core.errors import InputError
-from hushgraph.core.vertices import VertexSet
+from hushgraph.core.base.arrays import Bools, Floats, Ints
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.model.vertices import VertexSet
 
 __all__ = ["Events"]
 

@@ -1,11 +1,11 @@
-from .assembly import ConflictingReleaseError
 from .broker.local import LocalBroker
-from .client import consume
-from .config import WorkerConfig, load_config
-from .connection import Connection
-from .producer import produce
+from .clients.consumer import consume
+from .clients.producer import produce
+from .config.loading import WorkerConfig, load_config
+from .kafka.connection import Connection
+from .records.assembly import ConflictingReleaseError
 from .reset import Reset, reset_graph
-from .status import GraphStatus, graph_status
+from .state.status import GraphStatus, graph_status
 from .worker.serve import serve
 
 __all__ = [

@@ -6,10 +6,18 @@ import asyncio
 import time
 from dataclasses import dataclass
 
-from hushgraph.core.errors import InputError
-from hushgraph.streams.config import GraphConfig, WorkerConfig
-from hushgraph.streams.worker.cluster import Cluster, visit_cluster
-from hushgraph.streams.worker.ledger import open_ledger
+from hushgraph.core.base.errors import InputError
+from hushgraph.streams.config.loading import GraphConfig, WorkerConfig
+from hushgraph.streams.kafka.cluster import Cluster, visit_cluster
+from hushgraph.streams.state.schema import (
+    CLAIM_KEY,
+    HEAD_KEY,
+    Bookmark,
+    DamagedError,
+    Head,
+    Place,
+)
+from hushgraph.streams.state.writer import open_ledger
 from hushgraph.streams.worker.recovery import (
     bookmark_at,
     is_same_input,
@@ -18,14 +26,6 @@ from hushgraph.streams.worker.recovery import (
     read_tail,
 )
 from hushgraph.streams.worker.session import first_start
-from hushgraph.streams.worker.state import (
-    CLAIM_KEY,
-    HEAD_KEY,
-    Bookmark,
-    DamagedError,
-    Head,
-    Place,
-)
 from hushgraph.streams.worker.topics import create_topics, part_size
 
 __all__ = ["Reset", "reset_graph"]

@@ -14,8 +14,8 @@ from aiokafka.client import AIOKafkaClient
 from aiokafka.protocol.admin import CreateTopicsRequest
 from aiokafka.protocol.metadata import MetadataRequest
 
-from hushgraph.core.errors import HushgraphError, InputError
-from hushgraph.streams.connection import Connection
+from hushgraph.core.base.errors import HushgraphError, InputError
+from hushgraph.streams.kafka.connection import Connection
 
 __all__ = ["TopicSpec", "check_topic_name", "ensure_topics", "partition_counts"]
 

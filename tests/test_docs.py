@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from hushgraph import core, streams
-from hushgraph.core.synthetic import shifting_communities
+from hushgraph.core.model.synthetic import shifting_communities
 from tests.command_reference import command_reference
 
 ROOT = Path(__file__).parents[1]

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from hushgraph.core.arrays import Floats, Ints
-from hushgraph.core.graph import Graph
-from hushgraph.core.pairs import pair_ends, pair_rows
+from hushgraph.core.base.arrays import Floats, Ints
+from hushgraph.core.model.graph import Graph
+from hushgraph.core.model.pairs import pair_ends, pair_rows
 
 __all__ = ["favour_heavy", "fit_graph"]
 

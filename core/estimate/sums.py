@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from hushgraph.core.arrays import Floats, Ints
-from hushgraph.core.estimate.spectrum import spectral_norm
-from hushgraph.core.graph import Graph
-from hushgraph.core.pairs import pair_ends, pair_numbers, upper_matrix
+from hushgraph.core.base.arrays import Floats, Ints
+from hushgraph.core.linalg.norm import spectral_norm
+from hushgraph.core.model.graph import Graph
+from hushgraph.core.model.pairs import pair_ends, pair_numbers, upper_matrix
 
 __all__ = ["NoisySums"]
 

@@ -14,22 +14,22 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hushgraph.core.arrays import Floats, Ints, Progress
-from hushgraph.core.errors import PrivacyWarning
+from hushgraph.core.base.arrays import Floats, Ints, Progress
+from hushgraph.core.base.errors import PrivacyWarning
 from hushgraph.core.events import Events
 from hushgraph.core.files.bad_rows import BadRows, Fault
-from hushgraph.core.files.columns import ColumnChoice
-from hushgraph.core.files.formats import open_edges
-from hushgraph.core.files.numbers import NumberReader
-from hushgraph.core.files.options import ReadKeywords, ReadOptions
-from hushgraph.core.files.records import Block, Cells, EdgeFormat, shown
-from hushgraph.core.files.sources import Source
-from hushgraph.core.files.time_columns import TimeReader
-from hushgraph.core.totals import pair_totals
-from hushgraph.core.vertices import VertexSet, sorted_names
+from hushgraph.core.files.columns.blocks import Block, Cells, EdgeFormat, shown
+from hushgraph.core.files.columns.numbers import NumberReader
+from hushgraph.core.files.columns.roles import ColumnChoice
+from hushgraph.core.files.columns.time_columns import TimeReader
+from hushgraph.core.files.formats.detect import open_edges
+from hushgraph.core.files.sources.options import ReadKeywords, ReadOptions
+from hushgraph.core.files.sources.source import Source
+from hushgraph.core.model.totals import pair_totals
+from hushgraph.core.model.vertices import VertexSet, sorted_names
 
 if TYPE_CHECKING:
-    from hushgraph.core.graph import Graph
+    from hushgraph.core.model.graph import Graph
 
 __all__ = ["EdgeFile", "NamedEdges"]
 
@@ -261,7 +261,7 @@ def _as_events(block: Block) -> Events:
 
 def _fold(names: Sequence[str], batches: Iterable[Events]) -> Graph:
     """Total the pairs as rows arrive, so that memory follows the graph and not the file."""
-    from hushgraph.core.graph import Graph
+    from hushgraph.core.model.graph import Graph
 
     held = [Events(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
     pairs = waiting = 0

@@ -6,11 +6,11 @@ import os
 import warnings
 from typing import Literal
 
-from hushgraph.core.errors import HushgraphWarning, InputError
-from hushgraph.core.files.graphml import write_graphml
-from hushgraph.core.files.matrix_market import write_matrix_market
+from hushgraph.core.base.errors import HushgraphWarning, InputError
+from hushgraph.core.files.formats.graphml import write_graphml
+from hushgraph.core.files.formats.matrix_market import write_matrix_market
 from hushgraph.core.files.output import open_output, write_edges
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.releases.release import Release
 
 __all__ = ["export_graph"]

@@ -11,10 +11,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, BinaryIO
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 
 if TYPE_CHECKING:
-    from hushgraph.core.graph import Graph
+    from hushgraph.core.model.graph import Graph
 
 __all__ = ["FORMULA_START", "open_output", "write_edge_lines", "write_edges"]
 

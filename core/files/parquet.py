@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import parquet
 
-from hushgraph.core.arrays import Progress
-from hushgraph.core.files.records import BLOCK_ROWS, Block, Layout, Record, Table, shown
-from hushgraph.core.files.sources import Source
+from hushgraph.core.base.arrays import Progress
+from hushgraph.core.files.columns.blocks import BLOCK_ROWS, Block, Layout, Record, Table, shown
+from hushgraph.core.files.sources.source import Source
 
 __all__ = ["ParquetTable"]
 

@@ -10,16 +10,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from hushgraph.core.arrays import Floats
+from hushgraph.core.base.arrays import Floats
 from hushgraph.core.files.bad_rows import BadRows, Fault
-from hushgraph.core.files.columns import plain_name
-from hushgraph.core.files.formats import open_table
-from hushgraph.core.files.headers import Opening
-from hushgraph.core.files.numbers import NumberReader, is_number
-from hushgraph.core.files.options import ReadKeywords, ReadOptions
-from hushgraph.core.files.records import Cells, Layout, Table, shown
+from hushgraph.core.files.columns.blocks import Cells, Layout, Table, shown
+from hushgraph.core.files.columns.headers import Opening
+from hushgraph.core.files.columns.numbers import NumberReader, is_number
+from hushgraph.core.files.columns.roles import plain_name
+from hushgraph.core.files.formats.detect import open_table
 from hushgraph.core.files.rosters import is_name_header
-from hushgraph.core.files.sources import Source
+from hushgraph.core.files.sources.options import ReadKeywords, ReadOptions
+from hushgraph.core.files.sources.source import Source
 
 __all__ = ["read_points"]
 

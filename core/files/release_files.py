@@ -7,13 +7,13 @@ import re
 from collections.abc import Iterator
 from typing import Unpack
 
-from hushgraph.core.arrays import Progress
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.arrays import Progress
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.files.edges import EdgeFile
-from hushgraph.core.files.options import ReadKeywords, ReadOptions
-from hushgraph.core.files.sources import Source
-from hushgraph.core.files.text import opening_text, read_lines
-from hushgraph.core.graph import Graph
+from hushgraph.core.files.sources.options import ReadKeywords, ReadOptions
+from hushgraph.core.files.sources.source import Source
+from hushgraph.core.files.sources.text import opening_text, read_lines
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.releases.decoding import decode_release, label_of
 from hushgraph.core.releases.release import Release
 

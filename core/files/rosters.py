@@ -7,14 +7,14 @@ import re
 from collections import Counter
 from itertools import islice
 
-from hushgraph.core.files.columns import is_column_word, plain_name
-from hushgraph.core.files.delimited import DelimitedText
-from hushgraph.core.files.formats import open_table
-from hushgraph.core.files.headers import Opening, is_value
-from hushgraph.core.files.options import ReadOptions
-from hushgraph.core.files.records import Layout, Table, shown
-from hushgraph.core.files.separators import NONE, SPACES
-from hushgraph.core.files.sources import Source
+from hushgraph.core.files.columns.blocks import Layout, Table, shown
+from hushgraph.core.files.columns.headers import Opening, is_value
+from hushgraph.core.files.columns.roles import is_column_word, plain_name
+from hushgraph.core.files.formats.delimited import DelimitedText
+from hushgraph.core.files.formats.detect import open_table
+from hushgraph.core.files.sources.options import ReadOptions
+from hushgraph.core.files.sources.separators import NONE, SPACES
+from hushgraph.core.files.sources.source import Source
 
 __all__ = ["is_name_header", "read_roster"]
 

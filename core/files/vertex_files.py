@@ -6,9 +6,9 @@ import os
 import re
 from typing import Unpack
 
-from hushgraph.core.errors import InputError
-from hushgraph.core.files.options import ReadKeywords, ReadOptions
-from hushgraph.core.vertices import MAX_VERTICES, VertexSet
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.files.sources.options import ReadKeywords, ReadOptions
+from hushgraph.core.model.vertices import MAX_VERTICES, VertexSet
 
 __all__ = ["read_vertices"]
 

@@ -6,7 +6,7 @@ import math
 import warnings
 from collections.abc import Callable
 
-from hushgraph.core.errors import InputError, PrivacyWarning
+from hushgraph.core.base.errors import InputError, PrivacyWarning
 
 __all__ = ["check_budget", "gaussian_epsilon", "gaussian_sigma", "laplace_epsilon"]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hushgraph.core.arrays import Floats, Ints
+from hushgraph.core.base.arrays import Floats, Ints
 
 __all__ = ["Grid"]
 

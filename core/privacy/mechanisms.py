@@ -13,7 +13,7 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from hushgraph.core.arrays import Floats, Ints
+from hushgraph.core.base.arrays import Floats, Ints
 from hushgraph.core.privacy.calibration import gaussian_sigma, laplace_epsilon
 from hushgraph.core.privacy.correlation import NoiseFilter, best_filter
 

@@ -6,16 +6,16 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
-from hushgraph.core.arrays import Progress
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.arrays import Progress
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.public_private.answering.tables import Tables
 from hushgraph.core.public_private.queries import answer_query
 from hushgraph.core.public_private.settings import PARTS_OF_QUERY, IndexSettings
 from hushgraph.core.public_private.view import UserView
 
 if TYPE_CHECKING:
-    from hushgraph.core.convert import GraphLike
-    from hushgraph.core.files.options import ReadKeywords
+    from hushgraph.core.files.convert import GraphLike
+    from hushgraph.core.files.sources.options import ReadKeywords
 
 __all__ = ["PublicIndex"]
 

@@ -9,7 +9,7 @@ from zlib import crc32
 
 import numpy as np
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.public_private.rows import starts_of
 from hushgraph.core.public_private.storage import Array, Arrays
 

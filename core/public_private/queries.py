@@ -9,7 +9,7 @@ from typing import Any
 
 import msgspec
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.public_private.answering.tables import Tables
 from hushgraph.core.public_private.settings import PARTS_OF_QUERY
 from hushgraph.core.public_private.view import UserView

@@ -19,7 +19,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.public_private.settings import IndexSettings
 
 __all__ = ["FORMAT", "Array", "Arrays", "Description", "IndexWriter", "map_index"]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
-from hushgraph.core.errors import HushgraphWarning, InputError
+from hushgraph.core.base.errors import HushgraphWarning, InputError
 from hushgraph.core.public_private.answering.affinity import estimate_affinity
 from hushgraph.core.public_private.answering.balls import Balls, measure_balls
 from hushgraph.core.public_private.answering.cluster import cluster_members

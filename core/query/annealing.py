@@ -8,7 +8,7 @@ from functools import cached_property
 import numba
 import numpy as np
 
-from hushgraph.core.arrays import Bools, Floats, Ints
+from hushgraph.core.base.arrays import Bools, Floats, Ints
 from hushgraph.core.query.subject import Subject
 
 __all__ = ["Annealer"]

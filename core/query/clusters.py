@@ -9,11 +9,11 @@ import numpy as np
 from scipy import linalg
 from scipy.sparse import csgraph
 
-from hushgraph.core.arrays import Floats, Ints
-from hushgraph.core.components import components
-from hushgraph.core.convert import GraphLike
-from hushgraph.core.estimate.block_iteration import Eigenpairs, lowest_eigenpairs
-from hushgraph.core.estimate.eigenpairs import suits_dense
+from hushgraph.core.base.arrays import Floats, Ints
+from hushgraph.core.files.convert import GraphLike
+from hushgraph.core.linalg.block_iteration import Eigenpairs, lowest_eigenpairs
+from hushgraph.core.linalg.eigenpairs import suits_dense
+from hushgraph.core.model.components import components
 from hushgraph.core.query.kmeans import kmeans
 from hushgraph.core.query.subject import Subject
 

@@ -9,11 +9,11 @@ from typing import Literal, TypeAlias, get_args
 import msgspec
 import numpy as np
 
-from hushgraph.core.arrays import Bools
-from hushgraph.core.convert import GraphLike
-from hushgraph.core.errors import InputError
+from hushgraph.core.base import checks as options
+from hushgraph.core.base.arrays import Bools
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.files.convert import GraphLike
 from hushgraph.core.query.subject import Subject
-from hushgraph.core.window import options
 
 __all__ = ["CutMethod", "CutValue", "FoundCut", "check_method", "cut_value", "smaller_side"]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hushgraph.core.arrays import Bools, Floats
+from hushgraph.core.base.arrays import Bools, Floats
 from hushgraph.core.query.subject import Subject
 
 __all__ = ["ENUMERATION_LIMIT", "all_cuts"]

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from hushgraph.core.arrays import Bools, Progress
-from hushgraph.core.convert import GraphLike
+from hushgraph.core.base.arrays import Bools, Progress
+from hushgraph.core.files.convert import GraphLike
 from hushgraph.core.query.annealing import Annealer
 from hushgraph.core.query.cuts import CutMethod, FoundCut, check_method, smaller_side
 from hushgraph.core.query.enumeration import ENUMERATION_LIMIT, all_cuts

@@ -7,12 +7,12 @@ import warnings
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from hushgraph.core.arrays import Progress
-from hushgraph.core.components import components
-from hushgraph.core.convert import GraphLike, as_graph
-from hushgraph.core.errors import HushgraphError, HushgraphWarning, InputError
-from hushgraph.core.estimate.eigenpairs import LaplacianEigensolver
-from hushgraph.core.graph import Graph
+from hushgraph.core.base.arrays import Progress
+from hushgraph.core.base.errors import HushgraphError, HushgraphWarning, InputError
+from hushgraph.core.files.convert import GraphLike, as_graph
+from hushgraph.core.linalg.eigenpairs import LaplacianEigensolver
+from hushgraph.core.model.components import components
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.query.subject import Subject
 from hushgraph.core.sparsify.resistances import check_positive, edge_resistances, pair_resistance
 

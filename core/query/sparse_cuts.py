@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hushgraph.core.arrays import Bools
-from hushgraph.core.components import components
-from hushgraph.core.convert import GraphLike
-from hushgraph.core.errors import InputError
-from hushgraph.core.estimate.eigenpairs import LaplacianEigensolver
+from hushgraph.core.base.arrays import Bools
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.files.convert import GraphLike
+from hushgraph.core.linalg.eigenpairs import LaplacianEigensolver
+from hushgraph.core.model.components import components
 from hushgraph.core.query.arora_rao_vazirani import (
     MAX_VERTICES,
     relax_sparsest_cut,

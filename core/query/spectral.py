@@ -8,13 +8,13 @@ from typing import get_args
 import msgspec
 import numpy as np
 
-from hushgraph.core.convert import GraphLike
-from hushgraph.core.errors import HushgraphWarning
-from hushgraph.core.estimate.block_iteration import Eigenpairs
-from hushgraph.core.estimate.eigenpairs import End, LaplacianEigensolver
+from hushgraph.core.base import checks as options
+from hushgraph.core.base.errors import HushgraphWarning
+from hushgraph.core.files.convert import GraphLike
+from hushgraph.core.linalg.block_iteration import Eigenpairs
+from hushgraph.core.linalg.eigenpairs import End, LaplacianEigensolver
 from hushgraph.core.query.subject import Subject
 from hushgraph.core.releases.release import Spectrum
-from hushgraph.core.window import options
 
 __all__ = ["Eigenmap", "eigenmap", "laplacian_spectrum"]
 

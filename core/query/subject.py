@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from hushgraph.core.arrays import Bools, Floats, Ints
-from hushgraph.core.convert import GraphLike, as_graph
-from hushgraph.core.errors import InputError
-from hushgraph.core.graph import Graph
+from hushgraph.core.base import checks as options
+from hushgraph.core.base.arrays import Bools, Floats, Ints
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.files.convert import GraphLike, as_graph
+from hushgraph.core.model.graph import Graph
+from hushgraph.core.model.vertices import VertexSet
 from hushgraph.core.releases.release import Release
-from hushgraph.core.vertices import VertexSet
-from hushgraph.core.window import options
 
 __all__ = ["Subject"]
 

@@ -10,7 +10,7 @@ from functools import cached_property
 import numba
 import numpy as np
 
-from hushgraph.core.arrays import Bools, Floats, Ints
+from hushgraph.core.base.arrays import Bools, Floats, Ints
 from hushgraph.core.query.annealing import Annealer
 from hushgraph.core.query.subject import Subject
 

@@ -9,12 +9,12 @@ from operator import itemgetter
 import msgspec
 import numpy as np
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.events import Events
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
+from hushgraph.core.model.vertices import VertexSet
 from hushgraph.core.releases.encoding import FORMAT, HEADER_FIELDS
 from hushgraph.core.releases.release import Privacy, Release, Spectrum, Window
-from hushgraph.core.vertices import VertexSet
 
 __all__ = ["PartLabel", "decode_parts", "decode_release", "label_of"]
 

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hushgraph.core.arrays import Floats, Ints
-from hushgraph.core.errors import HushgraphError, InputError
+from hushgraph.core.base.arrays import Floats, Ints
+from hushgraph.core.base.errors import HushgraphError, InputError
 from hushgraph.core.releases.release import Release
 
 __all__ = ["FORMAT", "HEADER_FIELDS", "encode_parts", "encode_release"]

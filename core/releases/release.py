@@ -10,8 +10,8 @@ import msgspec
 import numpy as np
 from scipy import sparse
 
-from hushgraph.core.arrays import Floats
-from hushgraph.core.graph import Graph
+from hushgraph.core.base.arrays import Floats
+from hushgraph.core.model.graph import Graph
 
 if TYPE_CHECKING:
     import networkx as nx

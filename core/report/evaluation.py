@@ -8,12 +8,12 @@ from statistics import median
 
 import msgspec
 
-from hushgraph.core.arrays import Progress
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.arrays import Progress
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.evaluation.accuracy import Accuracy, Yardstick
 from hushgraph.core.events import Events
 from hushgraph.core.files.edges import EdgeFile
 from hushgraph.core.releases.release import Release, Window
-from hushgraph.core.report.accuracy import Accuracy, Yardstick
 from hushgraph.core.report.truth import Truth, TruthOptions
 
 __all__ = ["NOT_PRIVATE", "Evaluation", "ReleaseEvaluation", "evaluate"]

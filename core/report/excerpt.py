@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hushgraph.core.arrays import Bools, Floats
-from hushgraph.core.graph import Graph
+from hushgraph.core.base.arrays import Bools, Floats
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.query.spectral import laplacian_spectrum
 from hushgraph.core.query.subject import Subject
 from hushgraph.core.releases.release import Release

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import msgspec
 import numpy as np
 
-from hushgraph.core.arrays import Floats, Ints, Progress
+from hushgraph.core.base.arrays import Floats, Ints, Progress
 from hushgraph.core.query.clusters import cluster_labels, guess_cluster_count
 from hushgraph.core.query.subject import Subject
 from hushgraph.core.releases.release import Window

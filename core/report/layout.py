@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
-from hushgraph.core.arrays import Floats, Ints
-from hushgraph.core.graph import Graph
+from hushgraph.core.base.arrays import Floats, Ints
+from hushgraph.core.model.graph import Graph
 
 __all__ = ["lay_out", "match_colours"]
 

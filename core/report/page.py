@@ -11,8 +11,8 @@ from string import Template
 
 import msgspec
 
-from hushgraph.core.arrays import Progress
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.arrays import Progress
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.query.subject import Subject
 from hushgraph.core.releases.release import Release
 from hushgraph.core.report.excerpt import Excerpt

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hushgraph.core.errors import HushgraphWarning, InputError
+from hushgraph.core.base.errors import HushgraphWarning, InputError
 from hushgraph.core.events import Events
 from hushgraph.core.files.edges import EdgeFile
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
+from hushgraph.core.model.vertices import VertexSet
 from hushgraph.core.releases.release import Release, Window
-from hushgraph.core.vertices import VertexSet
 
 __all__ = ["Truth", "TruthOptions"]
 

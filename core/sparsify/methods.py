@@ -8,11 +8,12 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from hushgraph.core.arrays import Floats, Progress
-from hushgraph.core.components import components
-from hushgraph.core.convert import GraphLike, as_graph
-from hushgraph.core.errors import InputError
-from hushgraph.core.graph import Graph
+from hushgraph.core.base import checks as options
+from hushgraph.core.base.arrays import Floats, Progress
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.files.convert import GraphLike, as_graph
+from hushgraph.core.model.components import components
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.releases.release import Release
 from hushgraph.core.sparsify.barrier import barrier_edges
 from hushgraph.core.sparsify.connectivity import check_edge_budget
@@ -20,7 +21,6 @@ from hushgraph.core.sparsify.distortion import Distortion, DistortionMeter
 from hushgraph.core.sparsify.resistances import check_positive, edge_resistances
 from hushgraph.core.sparsify.sample import sample_by_importance
 from hushgraph.core.sparsify.strengths import connectivity_bounds
-from hushgraph.core.window import options
 
 __all__ = ["Sparsifier", "check_goal", "sparsify_graph"]
 

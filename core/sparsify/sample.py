@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from hushgraph.core.arrays import Bools, Floats
-from hushgraph.core.components import components
-from hushgraph.core.graph import Graph
+from hushgraph.core.base.arrays import Bools, Floats
+from hushgraph.core.model.components import components
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.sparsify.connectivity import check_edge_budget, spanning_forest
 from hushgraph.core.sparsify.resistances import check_positive, edge_resistances
 

@@ -6,9 +6,9 @@ import heapq
 
 import numpy as np
 
-from hushgraph.core.arrays import Floats
-from hushgraph.core.components import components
-from hushgraph.core.graph import Graph
+from hushgraph.core.base.arrays import Floats
+from hushgraph.core.model.components import components
+from hushgraph.core.model.graph import Graph
 
 __all__ = ["connectivity_bounds"]
 

@@ -8,19 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import squareform
 
-from hushgraph.core.arrays import Floats, Progress
-from hushgraph.core.errors import InputError
-from hushgraph.core.estimate.spectrum import spectral_norm
-from hushgraph.core.graph import Graph
-from hushgraph.core.pairs import pair_ends, pair_numbers
+from hushgraph.core.base.arrays import Floats, Progress
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.curate.randomness import Randomness
+from hushgraph.core.curate.static.pairs import NoisyPairs, gaussian_pairs, randomized_response
+from hushgraph.core.curate.static.sketch import SketchPlan, sketch_graph, sketched_resistances
+from hushgraph.core.linalg.norm import spectral_norm
+from hushgraph.core.model.graph import Graph
+from hushgraph.core.model.pairs import pair_ends, pair_numbers
 from hushgraph.core.privacy.grid import Grid
-from hushgraph.core.privacy.randomness import Randomness
+from hushgraph.core.publish.programs.cut_program import nearest_in_cuts
+from hushgraph.core.publish.programs.spectral_program import nearest_in_spectrum
 from hushgraph.core.sparsify.sample import sample_by_importance, sample_edges
 from hushgraph.core.sparsify.strengths import connectivity_bounds
-from hushgraph.core.static.cut_program import nearest_in_cuts
-from hushgraph.core.static.measure import NoisyPairs, gaussian_pairs, randomized_response
-from hushgraph.core.static.sketch import SketchPlan, sketch_graph, sketched_resistances
-from hushgraph.core.static.spectral_program import nearest_in_spectrum
 
 __all__ = ["PAPER_METHODS", "Estimate", "PaperMethod", "Request"]
 

@@ -9,18 +9,18 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from msgspec.structs import replace
 
-from hushgraph.core.arrays import Progress
-from hushgraph.core.convert import GraphLike, as_graph
-from hushgraph.core.errors import HushgraphWarning, InputError, PrivacyWarning
-from hushgraph.core.estimate.spectrum import spectrum_of
-from hushgraph.core.graph import Graph
-from hushgraph.core.pairs import pair_count
+from hushgraph.core.base import checks as options
+from hushgraph.core.base.arrays import Progress
+from hushgraph.core.base.errors import HushgraphWarning, InputError, PrivacyWarning
+from hushgraph.core.curate.randomness import Randomness, SecureRandomness
+from hushgraph.core.files.convert import GraphLike, as_graph
+from hushgraph.core.linalg.norm import spectrum_of
+from hushgraph.core.model.graph import Graph
+from hushgraph.core.model.pairs import pair_count
+from hushgraph.core.model.vertices import VertexSet, sorted_names
 from hushgraph.core.privacy.grid import Grid
-from hushgraph.core.privacy.randomness import Randomness, SecureRandomness
 from hushgraph.core.releases.release import Release
 from hushgraph.core.static.methods import PAPER_METHODS, Request
-from hushgraph.core.vertices import VertexSet, sorted_names
-from hushgraph.core.window import options
 from hushgraph.core.window.settings import WindowSettings
 from hushgraph.core.window.static import measure_graph
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from hushgraph.core.arrays import Ints
-from hushgraph.core.errors import HushgraphError
-from hushgraph.core.pairs import pair_count, pair_ends
+from hushgraph.core.base.arrays import Ints
+from hushgraph.core.base.errors import HushgraphError
+from hushgraph.core.curate.noise import CorrelatedNoise, noisy_pairs_over_threshold
+from hushgraph.core.curate.randomness import Randomness, SecureRandomness
+from hushgraph.core.curate.samplers import discrete_laplace
+from hushgraph.core.model.pairs import pair_count, pair_ends
 from hushgraph.core.privacy.mechanisms import Gaussian, Laplace
-from hushgraph.core.privacy.noise import CorrelatedNoise, noisy_pairs_over_threshold
-from hushgraph.core.privacy.randomness import Randomness, SecureRandomness
-from hushgraph.core.privacy.samplers import discrete_laplace
 from hushgraph.core.window.exact import ExactHop
 from hushgraph.core.window.segment import Segment
 from hushgraph.core.window.settings import WindowSettings

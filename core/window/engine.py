@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hushgraph.core.errors import HushgraphError, InputError
+from hushgraph.core.base.errors import HushgraphError, InputError
+from hushgraph.core.curate.randomness import Randomness
 from hushgraph.core.events import Events
-from hushgraph.core.privacy.randomness import Randomness
 from hushgraph.core.releases.release import Release, Window
 from hushgraph.core.window.curator import Curator
 from hushgraph.core.window.exact import ExactHop, check_events

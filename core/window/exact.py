@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from hushgraph.core.arrays import Ints
-from hushgraph.core.errors import HushgraphError, InputError
+from hushgraph.core.base.arrays import Ints
+from hushgraph.core.base.errors import HushgraphError, InputError
 from hushgraph.core.events import Events
-from hushgraph.core.pairs import add_by_pair, pair_count, pair_numbers
+from hushgraph.core.model.pairs import add_by_pair, pair_count, pair_numbers
 from hushgraph.core.window.settings import WindowSettings
 
 __all__ = ["ExactHop", "check_events"]

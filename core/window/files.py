@@ -8,10 +8,10 @@ import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from hushgraph.core.arrays import Progress
-from hushgraph.core.errors import HushgraphWarning, InputError, PrivacyWarning
+from hushgraph.core.base.arrays import Progress
+from hushgraph.core.base.errors import HushgraphWarning, InputError, PrivacyWarning
+from hushgraph.core.curate.randomness import Randomness
 from hushgraph.core.events import Events
-from hushgraph.core.privacy.randomness import Randomness
 from hushgraph.core.releases.release import Release
 from hushgraph.core.window.engine import WindowEngine
 from hushgraph.core.window.settings import WindowSettings

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.privacy.calibration import gaussian_epsilon, gaussian_sigma
 from hushgraph.core.privacy.mechanisms import Gaussian
-from hushgraph.core.window.capacity import memory_needed
+from hushgraph.core.settings.capacity import memory_needed
 from hushgraph.core.window.settings import WindowSettings
 
 __all__ = ["GROUP_EVENTS", "Plan", "plan_window"]

@@ -10,16 +10,16 @@ from functools import partial
 
 import numpy as np
 
-from hushgraph.core.estimate.dense import DenseEstimator
-from hushgraph.core.estimate.spectrum import spectrum_of
 from hushgraph.core.estimate.sums import NoisySums
-from hushgraph.core.estimate.threads import one_blas_thread, side_by_side
-from hushgraph.core.estimate.thresholded import ThresholdedEstimator
-from hushgraph.core.graph import Graph
+from hushgraph.core.linalg.norm import spectrum_of
+from hushgraph.core.linalg.threads import one_blas_thread, side_by_side
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.privacy.mechanisms import Laplace
+from hushgraph.core.publish.checkpoints import CheckpointList, weighted_sum
+from hushgraph.core.publish.dense_bounds import DenseEstimator
+from hushgraph.core.publish.sparse.bounds import ThresholdedEstimator
 from hushgraph.core.releases.release import Release, Window
 from hushgraph.core.sparsify.sample import sample_edges
-from hushgraph.core.window.checkpoints import CheckpointList, weighted_sum
 from hushgraph.core.window.segment import Segment
 from hushgraph.core.window.settings import WindowSettings
 

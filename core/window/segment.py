@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hushgraph.core.arrays import Ints
-from hushgraph.core.pairs import add_by_pair
-from hushgraph.core.storage import pack, unpack
+from hushgraph.core.base.arrays import Ints
+from hushgraph.core.base.storage import pack, unpack
+from hushgraph.core.model.pairs import add_by_pair
 
 __all__ = ["Segment"]
 

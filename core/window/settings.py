@@ -12,15 +12,15 @@ from typing import Any, Final
 
 import numpy as np
 
-from hushgraph.core.arrays import Bools, Floats, Ints
-from hushgraph.core.errors import InputError
+from hushgraph.core.base import checks as options
+from hushgraph.core.base.arrays import Bools, Floats, Ints
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.model.vertices import VertexSet
 from hushgraph.core.privacy.calibration import check_budget
 from hushgraph.core.privacy.grid import Grid
 from hushgraph.core.privacy.mechanisms import Gaussian, Laplace, Mechanism, predicted_error
 from hushgraph.core.releases.release import Privacy
-from hushgraph.core.vertices import VertexSet
-from hushgraph.core.window import options
-from hushgraph.core.window.capacity import check_memory, choose_engine
+from hushgraph.core.settings.capacity import check_memory, choose_engine
 
 __all__ = ["WindowSettings"]
 

@@ -8,7 +8,7 @@ from typing import IO
 
 import numpy as np
 
-from hushgraph.core.arrays import Ints
+from hushgraph.core.base.arrays import Ints
 from hushgraph.core.events import Events
 
 __all__ = ["EventSpool"]

@@ -8,12 +8,12 @@ from dataclasses import replace
 import msgspec
 import numpy as np
 
-from hushgraph.core.errors import HushgraphWarning, InputError
-from hushgraph.core.graph import Graph
-from hushgraph.core.pairs import pair_numbers
-from hushgraph.core.privacy.randomness import Randomness
+from hushgraph.core.base.errors import HushgraphWarning, InputError
+from hushgraph.core.curate.randomness import Randomness
+from hushgraph.core.model.graph import Graph
+from hushgraph.core.model.pairs import pair_numbers
+from hushgraph.core.model.vertices import VertexSet
 from hushgraph.core.releases.release import Release
-from hushgraph.core.vertices import VertexSet
 from hushgraph.core.window.curator import Curator
 from hushgraph.core.window.publisher import Publisher
 from hushgraph.core.window.settings import WindowSettings

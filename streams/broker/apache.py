@@ -8,7 +8,7 @@ from base64 import urlsafe_b64encode
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from hushgraph.core.errors import HushgraphError
+from hushgraph.core.base.errors import HushgraphError
 
 __all__ = ["READY_LINE", "node_properties", "prepare_node"]
 

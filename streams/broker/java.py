@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from hushgraph.core.errors import HushgraphError
+from hushgraph.core.base.errors import HushgraphError
 
 __all__ = ["KafkaUnavailableError", "java_command", "kafka_version"]
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Self
 
-from hushgraph.core.errors import HushgraphError, HushgraphWarning, InputError
+from hushgraph.core.base.errors import HushgraphError, HushgraphWarning, InputError
 from hushgraph.streams.broker.apache import READY_LINE, node_properties, prepare_node
 from hushgraph.streams.broker.emulator import emulator_command
 from hushgraph.streams.broker.java import KafkaUnavailableError, java_command, kafka_version

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import socket
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 
 __all__ = ["check_free", "free_port", "is_listening"]
 

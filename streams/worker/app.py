@@ -16,9 +16,9 @@ from faust.web.base import BlueprintManager
 from mode import ServiceT
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
-from hushgraph.streams.config import WorkerConfig
+from hushgraph.streams.config.loading import WorkerConfig
+from hushgraph.streams.kafka.logs import describe, log
 from hushgraph.streams.worker.health import Answer, liveness, readiness
-from hushgraph.streams.worker.logs import describe, log
 from hushgraph.streams.worker.metrics import Metrics
 from hushgraph.streams.worker.owner import Owner
 from hushgraph.streams.worker.session import Probes

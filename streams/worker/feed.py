@@ -9,16 +9,16 @@ from typing import Any, NamedTuple, NoReturn
 
 from aiokafka import TopicPartition
 
-from hushgraph.streams.config import GraphConfig
-from hushgraph.streams.record_columns import Record
-from hushgraph.streams.worker.cluster import Cluster, InterruptionError
-from hushgraph.streams.worker.headers import tolerate_header_keys
+from hushgraph.streams.config.loading import GraphConfig
+from hushgraph.streams.kafka.cluster import Cluster, InterruptionError
+from hushgraph.streams.kafka.logs import log
+from hushgraph.streams.kafka.patches.headers import tolerate_header_keys
+from hushgraph.streams.records.columns import Record
+from hushgraph.streams.state.schema import Place
+from hushgraph.streams.state.writer import Ledger
 from hushgraph.streams.worker.intake import Closed, Intake, TimeIntake
-from hushgraph.streams.worker.ledger import Ledger
-from hushgraph.streams.worker.logs import log
 from hushgraph.streams.worker.monitor import GraphMonitor
 from hushgraph.streams.worker.screening import Batch, Fetched, Screen, dead_letters, portions
-from hushgraph.streams.worker.state import Place
 from hushgraph.streams.worker.threads import in_thread
 
 __all__ = ["FETCH_OPTIONS", "Feed"]

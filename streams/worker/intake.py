@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hushgraph.core.arrays import Bools
+from hushgraph.core.base.arrays import Bools
 from hushgraph.core.window.exact import ExactHop
 from hushgraph.core.window.settings import WindowSettings
+from hushgraph.streams.state.schema import Bookmark, Place
 from hushgraph.streams.worker.screening import Batch
-from hushgraph.streams.worker.state import Bookmark, Place
 
 __all__ = ["Closed", "CountIntake", "Intake", "TimeIntake", "hops_per_seal"]
 

@@ -8,7 +8,7 @@ from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, ge
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from hushgraph.streams.config import GraphConfig
+from hushgraph.streams.config.loading import GraphConfig
 from hushgraph.streams.worker.monitor import GraphMonitor
 
 __all__ = ["Metrics"]

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal
 
-from hushgraph.streams.config import GraphConfig
-from hushgraph.streams.worker.state import Head, Staged
+from hushgraph.streams.config.loading import GraphConfig
+from hushgraph.streams.state.schema import Head, Staged
 
 __all__ = ["GraphMonitor", "Phase"]
 

@@ -9,13 +9,13 @@ from contextlib import suppress
 
 from aiokafka.errors import InvalidProducerEpoch, KafkaError, ProducerFenced
 
-from hushgraph.streams.config import GraphConfig, WorkerConfig
-from hushgraph.streams.worker.cluster import InterruptionError, open_cluster
-from hushgraph.streams.worker.logs import describe, frames, log
+from hushgraph.streams.config.loading import GraphConfig, WorkerConfig
+from hushgraph.streams.kafka.cluster import InterruptionError, open_cluster
+from hushgraph.streams.kafka.logs import describe, frames, log
+from hushgraph.streams.state.schema import DamagedError, RefusalError
 from hushgraph.streams.worker.monitor import GraphMonitor
 from hushgraph.streams.worker.recovery import read_tail
 from hushgraph.streams.worker.session import Probes, Session, cancel_all
-from hushgraph.streams.worker.state import DamagedError, RefusalError
 
 __all__ = ["Owner"]
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import struct
 from typing import NamedTuple
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.releases.decoding import label_of
-from hushgraph.streams.config import GraphConfig
-from hushgraph.streams.record_columns import Record
-from hushgraph.streams.worker.cluster import Cluster
-from hushgraph.streams.worker.state import (
+from hushgraph.streams.config.loading import GraphConfig
+from hushgraph.streams.kafka.cluster import Cluster
+from hushgraph.streams.records.columns import Record
+from hushgraph.streams.state.schema import (
     CLAIM_KEY,
     HEAD_KEY,
     Bookmark,

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hushgraph.core.arrays import Floats
-from hushgraph.streams.config import GraphConfig
-from hushgraph.streams.record_columns import Record, Rejection
-from hushgraph.streams.records import Decoded, decode_records
-from hushgraph.streams.worker.ledger import Outgoing
+from hushgraph.core.base.arrays import Floats
+from hushgraph.streams.config.loading import GraphConfig
+from hushgraph.streams.records.columns import Record, Rejection
+from hushgraph.streams.records.decoder import Decoded, decode_records
+from hushgraph.streams.state.schema import Bookmark, Verdict, Witness
+from hushgraph.streams.state.writer import Outgoing
 from hushgraph.streams.worker.recovery import witness_of
-from hushgraph.streams.worker.state import Bookmark, Verdict, Witness
 
 __all__ = ["Batch", "Fetched", "Screen", "dead_letters", "portions"]
 

@@ -21,12 +21,12 @@ from hushgraph.core.window.exact import ExactHop
 from hushgraph.core.window.publisher import Publisher
 from hushgraph.core.window.segment import Segment
 from hushgraph.core.window.settings import WindowSettings
-from hushgraph.streams.config import GraphConfig
+from hushgraph.streams.config.loading import GraphConfig
+from hushgraph.streams.kafka.logs import log
+from hushgraph.streams.state.schema import Staged, filter_name, segment_name
+from hushgraph.streams.state.writer import Ledger, Outgoing
 from hushgraph.streams.worker.intake import Closed, hops_per_seal
-from hushgraph.streams.worker.ledger import Ledger, Outgoing
-from hushgraph.streams.worker.logs import log
 from hushgraph.streams.worker.monitor import GraphMonitor
-from hushgraph.streams.worker.state import Staged, filter_name, segment_name
 from hushgraph.streams.worker.threads import in_thread
 
 __all__ = ["Sealer"]

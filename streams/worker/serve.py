@@ -7,11 +7,11 @@ import gc
 import signal
 import socket
 
-from hushgraph.core.errors import HushgraphError
-from hushgraph.streams.config import HttpConfig, WorkerConfig
+from hushgraph.core.base.errors import HushgraphError
+from hushgraph.streams.config.loading import HttpConfig, WorkerConfig
+from hushgraph.streams.kafka.cluster import visit_cluster
+from hushgraph.streams.kafka.logs import describe, log
 from hushgraph.streams.worker.app import WorkerApp
-from hushgraph.streams.worker.cluster import visit_cluster
-from hushgraph.streams.worker.logs import describe, log
 from hushgraph.streams.worker.session import Probes
 from hushgraph.streams.worker.topics import create_topics
 

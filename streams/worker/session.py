@@ -9,14 +9,15 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NoReturn
 
-from hushgraph.core.privacy.randomness import Randomness
+from hushgraph.core.curate.randomness import Randomness
 from hushgraph.core.window.curator import Curator
-from hushgraph.streams.config import GraphConfig, WorkerConfig
-from hushgraph.streams.worker.cluster import Cluster, InterruptionError, open_cluster
+from hushgraph.streams.config.loading import GraphConfig, WorkerConfig
+from hushgraph.streams.kafka.cluster import Cluster, InterruptionError, open_cluster
+from hushgraph.streams.kafka.logs import log
+from hushgraph.streams.state.schema import DamagedError, Head, RefusalError
+from hushgraph.streams.state.writer import Ledger, open_ledger
 from hushgraph.streams.worker.feed import FETCH_OPTIONS, Feed
 from hushgraph.streams.worker.intake import Closed, CountIntake, Intake, TimeIntake
-from hushgraph.streams.worker.ledger import Ledger, open_ledger
-from hushgraph.streams.worker.logs import log
 from hushgraph.streams.worker.monitor import GraphMonitor
 from hushgraph.streams.worker.raw_records import raw_record_options
 from hushgraph.streams.worker.recovery import (
@@ -27,7 +28,6 @@ from hushgraph.streams.worker.recovery import (
     read_tail,
 )
 from hushgraph.streams.worker.sealer import Sealer
-from hushgraph.streams.worker.state import DamagedError, Head, RefusalError
 from hushgraph.streams.worker.threads import in_thread
 from hushgraph.streams.worker.topics import create_topics, part_size
 

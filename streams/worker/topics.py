@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from hushgraph.core.errors import HushgraphError
-from hushgraph.streams.config import GraphConfig, TopicPolicy
+from hushgraph.core.base.errors import HushgraphError
+from hushgraph.streams.config.loading import GraphConfig, TopicPolicy
+from hushgraph.streams.kafka.cluster import Cluster, InterruptionError
+from hushgraph.streams.kafka.logs import log
 from hushgraph.streams.topics import TopicSpec, ensure_topics
-from hushgraph.streams.worker.cluster import Cluster, InterruptionError
-from hushgraph.streams.worker.logs import log
 
 __all__ = ["create_topics", "part_size"]
 

@@ -9,7 +9,7 @@ from tests.benchmarks.harness import Figure, best_seconds, run_measured
 _READ = """
 import sys
 from hushgraph.core.files.edges import EdgeFile
-from hushgraph.core.vertices import VertexSet
+from hushgraph.core.model.vertices import VertexSet
 with EdgeFile(sys.argv[1]) as file:
     assert sum(map(len, file.events(VertexSet.numbered(300)))) == int(sys.argv[2])
 """
@@ -51,7 +51,7 @@ def _seconds_over_pandas(path, vertices):
 
 
 def bench_reading_and_name_lookup():
-    from hushgraph.core.vertices import VertexSet
+    from hushgraph.core.model.vertices import VertexSet
 
     for count, prefix in [(300, ""), (10**6, ""), (10**6, "user-")]:
         names = [f"{prefix}{number}" for number in range(count)] if prefix else range(count)

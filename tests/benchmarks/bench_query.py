@@ -35,7 +35,7 @@ def bench_clusters():
     import numpy as np
     from sklearn.metrics import adjusted_rand_score
 
-    from hushgraph.core.errors import PrivacyWarning
+    from hushgraph.core.base.errors import PrivacyWarning
     from hushgraph.core.files.edges import EdgeFile
     from hushgraph.core.query.clusters import clusters
     from hushgraph.core.static.release import release_graph
@@ -79,7 +79,7 @@ def bench_sdp_limits():
 def bench_spectrum():
     import numpy as np
 
-    from hushgraph.core.estimate.spectrum import spectrum_of
+    from hushgraph.core.linalg.norm import spectrum_of
     from hushgraph.core.query.spectral import laplacian_spectrum
 
     small = _skewed_graph(1000)
@@ -102,9 +102,9 @@ def bench_spectrum():
 
 
 def bench_report():
+    from hushgraph.core.model.synthetic import shifting_communities
     from hushgraph.core.report.evaluation import evaluate
     from hushgraph.core.report.page import render_report
-    from hushgraph.core.synthetic import shifting_communities
     from hushgraph.core.window.engine import WindowEngine
     from hushgraph.core.window.settings import WindowSettings
 
@@ -121,7 +121,7 @@ def _skewed_graph(n):
     """A random tree and twice as many edges between heavy-tailed ends, with log-normal weights."""
     import numpy as np
 
-    from hushgraph.core.graph import Graph
+    from hushgraph.core.model.graph import Graph
 
     rng = np.random.default_rng(1)
     popularity = rng.pareto(1.5, n) + 1

@@ -39,8 +39,8 @@ def bench_resistances():
     import networkit as nk
     import numpy as np
 
+    from hushgraph.core.linalg.coordinates import Coordinates
     from hushgraph.core.query.resistance import effective_resistances
-    from hushgraph.core.sparsify.coordinates import Coordinates
     from hushgraph.core.sparsify.resistances import exact_resistances
 
     graph = read(data_file(FACEBOOK))

@@ -59,8 +59,8 @@ def bench_csv():
 def bench_noise():
     import opendp.prelude as dp
 
-    from hushgraph.core.privacy.randomness import SecureRandomness
-    from hushgraph.core.privacy.samplers import discrete_laplace
+    from hushgraph.core.curate.randomness import SecureRandomness
+    from hushgraph.core.curate.samplers import discrete_laplace
 
     dp.enable_features("contrib")
     space = dp.vector_domain(dp.atom_domain(T="i64")), dp.l1_distance(T="i64")

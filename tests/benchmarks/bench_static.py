@@ -40,7 +40,7 @@ def release(graph, method):
 def bench_release_accuracy():
     import numpy as np
 
-    from hushgraph.core.graph import Graph
+    from hushgraph.core.model.graph import Graph
 
     vertices, events = school()
     graph = Graph.from_pairs(vertices.names, events.u, events.v)
@@ -56,7 +56,7 @@ def bench_release_accuracy():
 def bench_five_methods():
     import numpy as np
 
-    from hushgraph.core.graph import Graph
+    from hushgraph.core.model.graph import Graph
 
     vertices, events = school()
     weighted = Graph.from_pairs(vertices.names, events.u, events.v)
@@ -78,7 +78,7 @@ def bench_five_methods():
 def bench_program_limits():
     import networkx as nx
 
-    from hushgraph.core.convert import as_graph
+    from hushgraph.core.files.convert import as_graph
     from hushgraph.core.static.methods import PAPER_METHODS
 
     for method in METHODS[2:]:
@@ -93,8 +93,8 @@ def bench_printed_sliding_window():
     import numpy as np
 
     from hushgraph.core.events import Events
-    from hushgraph.core.graph import Graph
-    from hushgraph.core.pairs import pair_numbers
+    from hushgraph.core.model.graph import Graph
+    from hushgraph.core.model.pairs import pair_numbers
     from hushgraph.core.window.engine import WindowEngine
     from hushgraph.core.window.settings import WindowSettings
     from tests.benchmarks.sliding_priv_graph import SlidingPrivGraph

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hushgraph.core.estimate.spectrum import spectral_norm
 from hushgraph.core.events import Events
-from hushgraph.core.graph import Graph
+from hushgraph.core.linalg.norm import spectral_norm
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.window.engine import WindowEngine
 from hushgraph.core.window.settings import WindowSettings
 from tests.benchmarks.harness import data_file

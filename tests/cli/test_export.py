@@ -2,9 +2,9 @@ import gzip
 
 import pytest
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.files.release_files import read_graph_or_release, read_releases
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.releases.release import Privacy, Release, Spectrum
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.releases.release import Privacy, Release, Spectrum
 
 REACH = '{"query": "reach", "user": "b"}\n'

@@ -5,8 +5,8 @@ import pyarrow as pa
 import pytest
 from scipy import sparse
 
-from hushgraph.core.convert import as_graph
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.files.convert import as_graph
 
 MATRIX = np.array([[9, 3, 0], [3, 0, 1], [0, 1, 0]])
 COLUMNS = {"Source": [2, 0, 1], "Target": [1, 1, 0], "weight": [1, 1, 2]}

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist, squareform
 
-from hushgraph.core.errors import HushgraphWarning, InputError
-from hushgraph.core.neighbours import neighbour_graph
+from hushgraph.core.base.errors import HushgraphWarning, InputError
+from hushgraph.core.model.neighbours import neighbour_graph
 
 
 def test_weights_are_the_heat_kernel_within_the_radius():

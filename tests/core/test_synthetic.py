@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from hushgraph.core.errors import InputError
-from hushgraph.core.synthetic import shifting_communities
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.model.synthetic import shifting_communities
 
 
 def test_each_phase_has_its_communities_and_mixing():

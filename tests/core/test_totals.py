@@ -5,7 +5,7 @@ import pytest
 
 from hushgraph.core.events import Events
 from hushgraph.core.files import edges
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.privacy.grid import Grid
 
 

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hushgraph.core.errors import InputError
-from hushgraph.core.name_index import NameIndex
-from hushgraph.core.vertices import VertexSet
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.model.name_index import NameIndex
+from hushgraph.core.model.vertices import VertexSet
 
 STRANGERS = ["007", "", "-1", "+7", "7 ", "0x7", "7.0", "٧", "9" * 30, "30000", "00"]
 

@@ -8,7 +8,7 @@ import tomllib
 import kubernetes_validate
 import pytest
 
-from hushgraph.streams.config import load_config
+from hushgraph.streams.config.loading import load_config
 from tests.deploy.files import DEPLOY, ROOT, load, succeed
 from tests.streams.secured import make_certificate
 

@@ -7,7 +7,7 @@ from subprocess import PIPE, Popen
 
 import pytest
 
-from hushgraph.core.errors import HushgraphWarning
+from hushgraph.core.base.errors import HushgraphWarning
 from hushgraph.streams.broker.java import KafkaUnavailableError, java_command
 from hushgraph.streams.broker.local import LocalBroker
 from tests.conftest import IN_CI

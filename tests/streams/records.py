@@ -6,7 +6,7 @@ import numpy as np
 from confluent_kafka import Consumer, KafkaError, Producer, TopicPartition
 from confluent_kafka.admin import AdminClient, NewTopic
 
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.releases.encoding import encode_parts
 from hushgraph.core.releases.release import Privacy, Release, Spectrum, Window
 

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hushgraph.core.errors import HushgraphWarning, InputError
-from hushgraph.streams import assembly
-from hushgraph.streams.assembly import Assembler, ConflictingReleaseError
-from hushgraph.streams.parts import read_label
+from hushgraph.core.base.errors import HushgraphWarning, InputError
+from hushgraph.streams.records import assembly
+from hushgraph.streams.records.assembly import Assembler, ConflictingReleaseError
+from hushgraph.streams.records.parts import read_label
 from tests.streams.records import made_up_release, parts_of
 
 

@@ -6,9 +6,9 @@ import threading
 import pytest
 from confluent_kafka import Producer
 
-from hushgraph.core.errors import HushgraphError, HushgraphWarning, InputError
+from hushgraph.core.base.errors import HushgraphError, HushgraphWarning, InputError
 from hushgraph.streams.broker.local import LocalBroker
-from hushgraph.streams.client import consume
+from hushgraph.streams.clients.consumer import consume
 from tests.streams.records import (
     create_topic,
     made_up_release,
@@ -97,7 +97,7 @@ async def test_it_works_under_a_running_loop(broker, topic, three):
 
 def test_an_abandoned_iterator_does_not_hold_up_exit(broker, topic, three):
     script = (
-        "from hushgraph.streams.client import consume\n"
+        "from hushgraph.streams.clients.consumer import consume\n"
         f"releases = consume({broker.bootstrap!r}, {topic!r})\n"
         "print(next(releases).sequence)"
     )

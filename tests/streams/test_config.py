@@ -1,7 +1,7 @@
 import pytest
 
-from hushgraph.core.errors import InputError, PrivacyWarning
-from hushgraph.streams.config import load_config
+from hushgraph.core.base.errors import InputError, PrivacyWarning
+from hushgraph.streams.config.loading import load_config
 
 KAFKA = '[kafka]\nbootstrap = "127.0.0.1:9092"\n'
 WINDOW = "window = 60\nhop = 5\nepsilon = 1.0\n"

@@ -2,8 +2,8 @@ import socket
 
 import pytest
 
-from hushgraph.core.errors import HushgraphError, InputError
-from hushgraph.streams.connection import Connection
+from hushgraph.core.base.errors import HushgraphError, InputError
+from hushgraph.streams.kafka.connection import Connection
 
 
 @pytest.fixture(autouse=True)

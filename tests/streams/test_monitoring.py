@@ -11,7 +11,7 @@ import yaml
 
 from hushgraph.streams.broker.ports import free_port
 from hushgraph.streams.broker.tether import TetheredProcess
-from hushgraph.streams.producer import produce
+from hushgraph.streams.clients.producer import produce
 from tests.deploy.files import DEPLOY, alert_rules, dashboard_queries, load, require
 from tests.streams.records import wait_for
 

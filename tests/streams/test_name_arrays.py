@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hushgraph.streams import record_columns
-from hushgraph.streams.name_arrays import name_column
+from hushgraph.streams.records import columns as record_columns
+from hushgraph.streams.records.name_arrays import name_column
 from tests.streams.test_records import decode, rows
 
 

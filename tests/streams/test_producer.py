@@ -3,10 +3,10 @@ import time
 
 import pytest
 
-from hushgraph.core.errors import HushgraphError, PrivacyWarning
+from hushgraph.core.base.errors import HushgraphError, PrivacyWarning
 from hushgraph.streams.broker.local import LocalBroker
-from hushgraph.streams.packing import MAX_RECORD_BYTES
-from hushgraph.streams.producer import produce
+from hushgraph.streams.clients.producer import produce
+from hushgraph.streams.records.packing import MAX_RECORD_BYTES
 from tests.streams.cluster import console_consume
 from tests.streams.records import create_topic, read_records, topics_of
 

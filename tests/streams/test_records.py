@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hushgraph.core.vertices import VertexSet
-from hushgraph.streams.record_columns import MAX_RECORD_BYTES
-from hushgraph.streams.records import decode_records
+from hushgraph.core.model.vertices import VertexSet
+from hushgraph.streams.records.columns import MAX_RECORD_BYTES
+from hushgraph.streams.records.decoder import decode_records
 
 VERTICES = VertexSet(["7", "007", "é", "True", "None", "7.0", ""])
 GOOD = b'{"u": 7, "v": "007"}'

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from hushgraph.core.errors import HushgraphError
+from hushgraph.core.base.errors import HushgraphError
 from hushgraph.streams.broker.tether import TetheredProcess
-from hushgraph.streams.client import consume
-from hushgraph.streams.connection import Connection
-from hushgraph.streams.producer import produce
+from hushgraph.streams.clients.consumer import consume
+from hushgraph.streams.clients.producer import produce
+from hushgraph.streams.kafka.connection import Connection
 from tests.streams.records import create_topic, parts_of, read_records, wait_for, write_records
 from tests.streams.secured import KEY_PASSWORD, SecuredBroker
 

@@ -2,8 +2,8 @@ import asyncio
 
 import pytest
 
-from hushgraph.core.errors import HushgraphError
-from hushgraph.streams.connection import Connection
+from hushgraph.core.base.errors import HushgraphError
+from hushgraph.streams.kafka.connection import Connection
 from hushgraph.streams.topics import TopicSpec, ensure_topics, partition_counts
 
 

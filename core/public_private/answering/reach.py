@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.public_private.answering.private_graph import Arc, PrivateGraph
 from hushgraph.core.public_private.answering.tables import Tables
 from hushgraph.core.public_private.rows import firsts

@@ -8,11 +8,11 @@ from typing import Unpack
 
 import numpy as np
 
-from hushgraph.core.arrays import Progress
-from hushgraph.core.convert import GraphLike
-from hushgraph.core.errors import InputError
-from hushgraph.core.files.options import ReadKeywords
+from hushgraph.core.base.arrays import Progress
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.files.convert import GraphLike
 from hushgraph.core.files.output import open_output
+from hushgraph.core.files.sources.options import ReadKeywords
 from hushgraph.core.public_private.indexing.landmarks import distance_arrays
 from hushgraph.core.public_private.indexing.parallel import Workers
 from hushgraph.core.public_private.indexing.pivot import cluster_arrays

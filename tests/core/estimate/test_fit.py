@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.optimize import nnls
 
-from hushgraph.core.estimate.filler import random_partners
 from hushgraph.core.estimate.fit import favour_heavy, fit_graph
-from hushgraph.core.estimate.shrinkage import shrink_degrees
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
+from hushgraph.core.publish.sparse.filler import random_partners
+from hushgraph.core.publish.sparse.shrinkage import shrink_degrees
 
 
 @pytest.mark.parametrize("seed", range(4))

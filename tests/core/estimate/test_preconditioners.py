@@ -2,9 +2,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from hushgraph.core.convert import as_graph
-from hushgraph.core.estimate.eigenpairs import LaplacianEigensolver
-from hushgraph.core.estimate.preconditioners import top_preconditioner
+from hushgraph.core.files.convert import as_graph
+from hushgraph.core.linalg.eigenpairs import LaplacianEigensolver
+from hushgraph.core.linalg.preconditioners import top_preconditioner
 
 
 @pytest.mark.parametrize("n", [6000, 6001])

@@ -4,10 +4,10 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from hushgraph.core.estimate import eigenpairs
-from hushgraph.core.estimate.eigenpairs import LaplacianEigensolver
-from hushgraph.core.estimate.spectrum import spectral_norm, spectrum_of
-from hushgraph.core.graph import Graph
+from hushgraph.core.linalg import eigenpairs
+from hushgraph.core.linalg.eigenpairs import LaplacianEigensolver
+from hushgraph.core.linalg.norm import spectral_norm, spectrum_of
+from hushgraph.core.model.graph import Graph
 from tests.core.query.graphs import graph_of, numbered, random_weights
 
 GRAPHS = {

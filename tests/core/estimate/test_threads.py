@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from hushgraph.core.estimate.threads import side_by_side
+from hushgraph.core.linalg.threads import side_by_side
 
 
 def test_both_run_at_once():
@@ -20,7 +20,7 @@ def test_an_error_on_the_other_thread_is_raised():
 def test_a_thread_that_outlives_the_main_one_gets_both_results():
     program = """
 import threading
-from hushgraph.core.estimate.threads import side_by_side
+from hushgraph.core.linalg.threads import side_by_side
 def late():
     threading.main_thread().join()
     print(side_by_side(lambda: 1, lambda: 2))

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.files.edges import EdgeFile
 
 

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from hushgraph.core.errors import InputError
-from hushgraph.core.files.delimited import DelimitedText
-from hushgraph.core.files.options import ReadOptions
-from hushgraph.core.files.records import Layout
-from hushgraph.core.files.sources import Source
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.files.columns.blocks import Layout
+from hushgraph.core.files.formats.delimited import DelimitedText
+from hushgraph.core.files.sources.options import ReadOptions
+from hushgraph.core.files.sources.source import Source
 
 CLEAN = "u,v,w\nJosé,007,1.5\n007,0,2\n0,NA,3\n"
 ROWS = [("José", "007", 1.5), ("007", "0", 2), ("0", "NA", 3)]

@@ -3,10 +3,10 @@ import tracemalloc
 
 import pytest
 
-from hushgraph.core.errors import HushgraphWarning, InputError, PrivacyWarning
+from hushgraph.core.base.errors import HushgraphWarning, InputError, PrivacyWarning
 from hushgraph.core.events import Events
 from hushgraph.core.files.edges import EdgeFile
-from hushgraph.core.vertices import VertexSet
+from hushgraph.core.model.vertices import VertexSet
 
 THREE = VertexSet.numbered(3)
 

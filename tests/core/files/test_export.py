@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hushgraph.core.files.edges import EdgeFile
 from hushgraph.core.files.export import export_graph
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(look alike|no rows)")
 NAMES = [

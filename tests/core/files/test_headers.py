@@ -1,6 +1,6 @@
 import pytest
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 
 EDGES = [("1", "2"), ("2", "3")]
 WEIGHTED = [("1", "2", 5), ("2", "3", 6)]

@@ -7,9 +7,9 @@ from collections import Counter
 
 import pytest
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.files.edges import EdgeFile
-from hushgraph.core.vertices import VertexSet
+from hushgraph.core.model.vertices import VertexSet
 from tests.core.files.test_formats import MATRIX, workbook
 
 T = 1_705_329_000  # 15 January 2024, 14:30 UTC

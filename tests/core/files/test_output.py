@@ -3,7 +3,7 @@ import stat
 
 import pytest
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.files.output import open_output
 
 

@@ -10,9 +10,9 @@ import zipfile
 
 import pytest
 
-from hushgraph.core.errors import InputError
-from hushgraph.core.files import sources
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.files.edges import EdgeFile
+from hushgraph.core.files.sources import source as sources
 
 TEXT = b"u,v\na,b\nb,c\n"
 ROWS = [("a", "b"), ("b", "c")]

@@ -2,8 +2,8 @@ import time
 
 import pytest
 
-from hushgraph.core.errors import InputError
-from hushgraph.core.files.times import parse_time
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.base.times import parse_time
 
 MOMENT = 1_705_329_000  # 15 January 2024, 14:30 UTC
 

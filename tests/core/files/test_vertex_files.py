@@ -1,6 +1,6 @@
 import pytest
 
-from hushgraph.core.errors import HushgraphWarning, InputError
+from hushgraph.core.base.errors import HushgraphWarning, InputError
 from hushgraph.core.files.vertex_files import read_vertices
 
 pytestmark = pytest.mark.filterwarnings("error")

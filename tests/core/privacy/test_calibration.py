@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal, stats
 
+from hushgraph.core.curate.samplers import discrete_laplace
 from hushgraph.core.privacy.calibration import gaussian_epsilon, gaussian_sigma
 from hushgraph.core.privacy.correlation import NoiseFilter, best_filter
 from hushgraph.core.privacy.grid import Grid
 from hushgraph.core.privacy.mechanisms import Gaussian, Laplace, noise_norm
-from hushgraph.core.privacy.samplers import discrete_laplace
 
 roots = st.tuples(st.floats(0, 0.99), st.floats(0, 0.99))
 

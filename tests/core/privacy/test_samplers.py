@@ -3,8 +3,8 @@ import opendp.prelude as dp
 import pytest
 from scipy import stats
 
-from hushgraph.core.privacy.randomness import SecureRandomness
-from hushgraph.core.privacy.samplers import discrete_laplace, gaussian, geometric
+from hushgraph.core.curate.randomness import SecureRandomness
+from hushgraph.core.curate.samplers import discrete_laplace, gaussian, geometric
 
 # OpenDP cannot be seeded, so a true sampler must fail only once in a hundred million runs.
 SURE = 1e-8

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hushgraph.core.privacy import noise
+from hushgraph.core.curate import noise
 from hushgraph.core.privacy.mechanisms import Laplace
 from hushgraph.core.window.curator import Curator
 from hushgraph.core.window.settings import WindowSettings

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from hushgraph.core.errors import InputError
-from hushgraph.core.graph import Graph
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.public_private.index import PublicIndex
 from hushgraph.core.public_private.settings import PARTS_OF_QUERY, IndexSettings
 

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import networkx as nx
 import pytest
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.public_private.index import PublicIndex
 from hushgraph.core.public_private.settings import PARTS_OF_QUERY
 from tests.core.public_private.cases import random_graph, random_views, union, within_two_steps

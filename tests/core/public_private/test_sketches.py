@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from hushgraph.core.errors import HushgraphWarning, InputError
+from hushgraph.core.base.errors import HushgraphWarning, InputError
 from hushgraph.core.public_private.indexing.public_graph import stratified_order
 from tests.core.public_private.cases import centralities, random_graph, random_views, union
 

@@ -5,9 +5,9 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 
-from hushgraph.core.convert import as_graph
-from hushgraph.core.estimate.spectrum import spectrum_of
-from hushgraph.core.graph import Graph
+from hushgraph.core.files.convert import as_graph
+from hushgraph.core.linalg.norm import spectrum_of
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.releases.release import Privacy, Release
 
 

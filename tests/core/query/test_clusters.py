@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
-from hushgraph.core.errors import InputError
-from hushgraph.core.graph import Graph
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.model.graph import Graph
+from hushgraph.core.model.synthetic import shifting_communities
 from hushgraph.core.query.clusters import clusters
 from hushgraph.core.static.release import release_graph
-from hushgraph.core.synthetic import shifting_communities
 from tests.core.query.graphs import graph_of, overlaid
 
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.query.cuts import CutValue, cut_value
 from tests.core.query.graphs import graph_of, laplacian_of, overlaid, random_weights, release_of
 

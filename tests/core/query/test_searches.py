@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from hushgraph.core.errors import HushgraphError, InputError
+from hushgraph.core.base.errors import HushgraphError, InputError
 from hushgraph.core.query import arora_rao_vazirani, goemans_williamson
 from hushgraph.core.query.cuts import FoundCut
 from hushgraph.core.query.max_cut import max_cut

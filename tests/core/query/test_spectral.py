@@ -2,8 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from hushgraph.core.errors import HushgraphWarning, InputError
-from hushgraph.core.graph import Graph
+from hushgraph.core.base.errors import HushgraphWarning, InputError
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.query.cuts import cut_value
 from hushgraph.core.query.resistance import resistance
 from hushgraph.core.query.spectral import eigenmap, laplacian_spectrum

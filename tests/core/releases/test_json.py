@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hushgraph.core.errors import InputError
-from hushgraph.core.graph import Graph
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.releases.decoding import decode_parts
 from hushgraph.core.releases.encoding import encode_parts
 from hushgraph.core.releases.release import Release

@@ -6,18 +6,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import adjusted_rand_score
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.evaluation.accuracy import Accuracy, adjusted_rand_index
+from hushgraph.core.evaluation.text import describe_evaluation
 from hushgraph.core.events import Events
-from hushgraph.core.graph import Graph
-from hushgraph.core.report.accuracy import Accuracy, adjusted_rand_index
+from hushgraph.core.model.graph import Graph
+from hushgraph.core.model.synthetic import shifting_communities
 from hushgraph.core.report.evaluation import evaluate
-from hushgraph.core.report.evaluation_text import describe_evaluation
-from hushgraph.core.synthetic import shifting_communities
 from hushgraph.core.window.engine import WindowEngine
 from hushgraph.core.window.settings import WindowSettings
 from tests.core.query.graphs import graph_of, laplacian_of, overlaid, random_weights, release_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::hushgraph.core.errors.PrivacyWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::hushgraph.core.base.errors.PrivacyWarning")
 
 RNG = np.random.default_rng(0)
 EVENTS = Events(

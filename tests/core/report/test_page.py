@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace as changed
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.releases.release import Privacy, Window
 from hushgraph.core.report.page import render_report
 from hushgraph.core.report.statement import privacy_statement

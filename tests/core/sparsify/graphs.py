@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
 
 
 def numbered(n, u=(), v=(), w=None):

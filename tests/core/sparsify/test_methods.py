@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
 from hushgraph.core.sparsify import distortion, resistances
 from hushgraph.core.sparsify.methods import sparsify_graph
 from tests.core.sparsify.graphs import complete, numbered, random_graph, spectral_range, two_cliques

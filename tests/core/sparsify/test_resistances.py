@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hushgraph.core.errors import HushgraphError, InputError
+from hushgraph.core.base.errors import HushgraphError, InputError
+from hushgraph.core.linalg import laplacian_solver as solver
+from hushgraph.core.linalg.coordinates import Coordinates
 from hushgraph.core.query.resistance import effective_resistances
-from hushgraph.core.sparsify import solver
-from hushgraph.core.sparsify.coordinates import Coordinates
 from hushgraph.core.sparsify.resistances import (
     approximate_resistances,
     exact_resistances,

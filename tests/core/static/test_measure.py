@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from hushgraph.core.errors import InputError
+from hushgraph.core.base.errors import InputError
+from hushgraph.core.curate.static.pairs import gaussian_pairs, randomized_response
+from hushgraph.core.curate.static.sketch import SketchPlan, sketch_graph, sketched_resistances
 from hushgraph.core.privacy.grid import Grid
 from hushgraph.core.static import methods
-from hushgraph.core.static.measure import gaussian_pairs, randomized_response
 from hushgraph.core.static.release import release_graph
-from hushgraph.core.static.sketch import SketchPlan, sketch_graph, sketched_resistances
 from tests.core.sparsify.graphs import complete, numbered, random_graph
 
-pytestmark = pytest.mark.filterwarnings("ignore::hushgraph.core.errors.PrivacyWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::hushgraph.core.base.errors.PrivacyWarning")
 
 
 def gaussian_delta(sd, epsilon):

@@ -8,7 +8,7 @@ from hushgraph.core.static.release import release_graph
 from hushgraph.core.window.curator import Curator
 from tests.core.sparsify.graphs import numbered
 
-pytestmark = pytest.mark.filterwarnings("ignore::hushgraph.core.errors.PrivacyWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::hushgraph.core.base.errors.PrivacyWarning")
 
 MEASURES = [
     (methods, "gaussian_pairs"),

@@ -6,10 +6,10 @@ import pytest
 from scipy.optimize import linprog
 from scipy.spatial.distance import squareform
 
-from hushgraph.core.errors import HushgraphError
-from hushgraph.core.static import cut_program, spectral_program
-from hushgraph.core.static.cut_program import nearest_in_cuts
-from hushgraph.core.static.spectral_program import nearest_in_spectrum
+from hushgraph.core.base.errors import HushgraphError
+from hushgraph.core.publish.programs import cut_program, spectral_program
+from hushgraph.core.publish.programs.cut_program import nearest_in_cuts
+from hushgraph.core.publish.programs.spectral_program import nearest_in_spectrum
 
 
 def laplacian_norm(pairs):

@@ -2,12 +2,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from hushgraph.core.errors import HushgraphWarning, InputError, PrivacyWarning
+from hushgraph.core.base.errors import HushgraphWarning, InputError, PrivacyWarning
 from hushgraph.core.releases.release import Release
 from hushgraph.core.static.release import release_graph
 from tests.core.sparsify.graphs import complete, numbered, random_graph, two_cliques
 
-pytestmark = pytest.mark.filterwarnings("ignore::hushgraph.core.errors.PrivacyWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::hushgraph.core.base.errors.PrivacyWarning")
 WEIGHTED = ["auto", "priv-graph", "priv-sparsify", "sketch"]
 each_method = pytest.mark.parametrize("method", [*WEIGHTED, "cut"])
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hushgraph.core.events import Events
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.window.engine import WindowEngine
 from hushgraph.core.window.settings import WindowSettings
 

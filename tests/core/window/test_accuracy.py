@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hushgraph.core.events import Events
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.window.static import measure_graph
 from tests.core.window.streams import NO_NOISE, random_events, run, true_error, true_graph
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.privacy.calibration import gaussian_epsilon
 from hushgraph.core.privacy.mechanisms import Gaussian, Laplace
 from hushgraph.core.releases.release import Release

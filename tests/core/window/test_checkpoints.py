@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from hushgraph.core.errors import HushgraphError
+from hushgraph.core.base.errors import HushgraphError
 from hushgraph.core.events import Events
-from hushgraph.core.graph import Graph
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.window.curator import Curator
 from hushgraph.core.window.publisher import Publisher
 from hushgraph.core.window.segment import Segment

@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hushgraph.core.errors import HushgraphError
+from hushgraph.core.base.errors import HushgraphError
 from hushgraph.core.window.curator import Curator
 from hushgraph.core.window.segment import Segment
 from hushgraph.core.window.settings import WindowSettings

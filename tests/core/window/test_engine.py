@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hushgraph.core.errors import HushgraphError, InputError
+from hushgraph.core.base.errors import HushgraphError, InputError
 from hushgraph.core.events import Events
 from hushgraph.core.window.engine import WindowEngine
 from hushgraph.core.window.publisher import Publisher

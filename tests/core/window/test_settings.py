@@ -2,8 +2,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from hushgraph.core.errors import InputError, PrivacyWarning
-from hushgraph.core.window.durations import parse_duration
+from hushgraph.core.base.durations import parse_duration
+from hushgraph.core.base.errors import InputError, PrivacyWarning
 from hushgraph.core.window.settings import WindowSettings
 
 GOOD = {"vertices": 10, "window": 100, "hop": 10, "epsilon": 1}

@@ -3,7 +3,7 @@ import socket
 
 import pytest
 
-from hushgraph.core.errors import HushgraphError, HushgraphWarning, InputError
+from hushgraph.core.base.errors import HushgraphError, HushgraphWarning, InputError
 from hushgraph.streams.broker.java import KafkaUnavailableError, java_command
 from hushgraph.streams.broker.local import LocalBroker
 from hushgraph.streams.broker.ports import free_port, is_listening

@@ -9,8 +9,8 @@ import warnings
 import numpy as np
 
 from hushgraph.core.window.publisher import Publisher
-from hushgraph.streams.config import load_config
-from hushgraph.streams.worker.logs import log, log_as_json
+from hushgraph.streams.config.loading import load_config
+from hushgraph.streams.kafka.logs import log, log_as_json
 from hushgraph.streams.worker.serve import serve
 from hushgraph.streams.worker.session import Probes
 

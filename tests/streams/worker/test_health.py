@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from hushgraph.streams.worker.cluster import InterruptionError
+from hushgraph.streams.kafka.cluster import InterruptionError
 from hushgraph.streams.worker.health import liveness, readiness
 from hushgraph.streams.worker.monitor import GraphMonitor
 from hushgraph.streams.worker.session import _unless_ended

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hushgraph.core.window.settings import WindowSettings
-from hushgraph.streams.config import GraphConfig
+from hushgraph.streams.config.loading import GraphConfig
+from hushgraph.streams.state.schema import Bookmark, Place
 from hushgraph.streams.worker.intake import CountIntake, TimeIntake
 from hushgraph.streams.worker.monitor import GraphMonitor
 from hushgraph.streams.worker.screening import Fetched, Screen, portions
-from hushgraph.streams.worker.state import Bookmark, Place
 from tests.streams.worker.rig import event, packed
 
 NOWHERE = Bookmark({}, {})

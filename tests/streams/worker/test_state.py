@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from hushgraph.streams.worker.state import (
+from hushgraph.streams.state.schema import (
     Blob,
     DamagedError,
     Head,

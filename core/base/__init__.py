@@ -1,0 +1,1 @@
+"""Array types, errors, times, checks of options, and stored bytes."""

@@ -1,0 +1,21 @@
+"""Lengths of time as users write them."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+
+from hushgraph.core.base.errors import InputError
+
+__all__ = ["parse_duration"]
+
+_MILLISECONDS = {"ms": 1, "s": 1000, "m": 60_000, "h": 3_600_000, "d": 86_400_000, "w": 604_800_000}
+_TERM = re.compile(r"(\d{1,15}(?:\.\d{1,9})?) ?(ms|s|m|h|d|w) ?")
+
+
+def parse_duration(text: str) -> float:
+    """The seconds in `500ms`, `30s`, `5m`, `1.5h`, `1h30m`, `7d` or `2w`."""
+    if not re.fullmatch(f"(?:{_TERM.pattern})+", text.strip()):
+        raise InputError(f"{text!r} is not a duration such as 30s, 5m, 1h or 7d")
+    terms = _TERM.findall(text)
+    return float(sum(Fraction(number) * _MILLISECONDS[unit] for number, unit in terms) / 1000)

@@ -1,0 +1,1 @@
+"""SECRET: from exact data to noisy measurements. docs/privacy.md lists what it must ensure."""

@@ -1,0 +1,1 @@
+"""SECRET: the measurements of the static methods."""

@@ -1,0 +1,1 @@
+"""SECRET: releases measured against the truth."""

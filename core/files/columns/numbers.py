@@ -1,0 +1,141 @@
+"""Columns of numbers, with a decimal point or a decimal comma."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hushgraph.core.base.arrays import Floats, Ints
+from hushgraph.core.files.columns.blocks import Cells, shown
+from hushgraph.core.files.sources.source import Source
+
+__all__ = ["NumberReader", "is_number", "map_distinct", "number_text"]
+
+_GAPS = " '’\u00a0\u202f\u2009"
+_STYLES = {
+    name: re.compile(
+        rf"[-+−]?(([1-9]\d{{0,2}}([{group}{_GAPS}]\d{{3}})+|\d+)([{mark}]\d*)?|[{mark}]\d+)"
+        r"([eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for name, mark, group in (("point", ".", ","), ("comma", ",", "."))
+}
+_PLAIN = {
+    "point": str.maketrans("−", "-", "," + _GAPS),
+    "comma": str.maketrans("−,", "-.", "." + _GAPS),
+}
+_MARKS = {"point": ".", "comma": ","}
+_NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
+
+
+def is_number(text: str) -> bool:
+    """Whether the text is a number with either decimal mark."""
+    return bool(_styles_of(text) or _NOT_FINITE.fullmatch(text))
+
+
+def number_text(number: float, decimal: str | None) -> str:
+    """A number that was stored as one, spelt so that `--decimal` reads it back."""
+    return repr(number).replace(".", _MARKS[decimal or "point"])
+
+
+def map_distinct(column: Any, convert: Callable[[str], float]) -> Floats:
+    """Convert a column of strings, calling Python once for each distinct value."""
+    encoded = column.fill_null("").dictionary_encode()
+    values = np.fromiter(map(convert, encoded.dictionary.to_pylist()), np.float64)
+    return np.asarray(values[np.asarray(encoded.indices)])
+
+
+class NumberReader:
+    """Reads one column, block by block, with one decimal mark for all of it.
+
+    `scan` goes over the whole column. It is called only if a value such as `1,234` has to be
+    settled by the others. Without `--decimal`, a value that goes against the mark stops the
+    reading, so that no row can choose between two readings of another.
+    """
+
+    def __init__(
+        self, source: Source, separator: str | None, scan: Callable[[], Iterator[Cells]]
+    ) -> None:
+        self._source, self._separator, self._scan = source, separator, scan
+        self._mark = source.options.decimal
+        self._usual = "comma" if separator == ";" else "point"
+
+    def read(self, column: Any, lines: Ints, unit: str = "line") -> Floats:
+        """The numbers, with NaN for whatever is not one."""
+        if not pa.types.is_string(column.type):
+            return np.asarray(column.cast(pa.float64(), safe=False).fill_null(math.nan))
+        text = (column.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
+        points, commas = b"." in text, b"," in text
+        if points or commas:
+            self._settle(doubtful=commas or self._separator == ";")
+        if not (points if self._mark == "comma" else commas):
+            plain = pc.replace_substring(column, ",", ".") if commas else column
+            with suppress(pa.ArrowInvalid):
+                return np.asarray(plain.cast(pa.float64()).fill_null(math.nan))
+        if self._source.options.decimal is None and (points or commas):
+            for row in np.flatnonzero(map_distinct(column, self._conflicts))[:1]:
+                raise self._source.error(
+                    f"{shown(column[row].as_py())} goes against the decimal {self._mark} of other"
+                    " rows; give --decimal point or --decimal comma",
+                    int(lines[row]),
+                    unit,
+                )
+        return map_distinct(column, self.parse)
+
+    def parse(self, text: str) -> float:
+        mark, text = self._mark or "point", text.strip()
+        return float(text.translate(_PLAIN[mark])) if _STYLES[mark].fullmatch(text) else math.nan
+
+    def explain(self, value: object) -> str:
+        """Why this value did not give a finite number, to follow the name of what it is."""
+        text = "" if value is None else str(value).strip()
+        if not text:
+            return "is missing"
+        if _NOT_FINITE.fullmatch(text) or math.isinf(self.parse(text)):
+            return f"{shown(text)} is not finite"
+        if _styles_of(text):
+            return f"{shown(text)} does not have the file's decimal {self._mark}; see --decimal"
+        return f"{shown(text)} is not a number"
+
+    def _conflicts(self, text: str) -> bool:
+        """Whether the value, alone in such a file, would be read with the other mark."""
+        styles = _styles_of(text.strip())
+        if len(styles) == 2:
+            return self._mark != self._usual and _MARKS[self._usual] in text
+        return bool(styles) and self._mark not in styles
+
+    def _settle(self, *, doubtful: bool) -> None:
+        if self._mark is None:
+            self._mark = self._search() if doubtful else "point"
+
+    def _search(self) -> str:
+        unclear: dict[str, tuple[int, str]] = {}
+        for column, lines in self._scan():
+            marked = np.flatnonzero(pc.match_substring_regex(column, "[.,]").fill_null(False))
+            for line, text in zip(lines[marked], column.take(marked).to_pylist(), strict=True):
+                styles = _styles_of(text.strip())
+                if len(styles) == 1:
+                    return styles[0]
+                if styles:
+                    unclear.setdefault("." if "." in text else ",", (line, text))
+        if self._separator == ";" and "." not in unclear:
+            return "comma"
+        if self._separator != ";" and "," not in unclear:
+            return "point"
+        line, text = min(unclear.values())
+        raise self._source.error(
+            f"{shown(text)} could have a decimal mark or a thousands mark;"
+            " give --decimal point or --decimal comma",
+            line,
+        )
+
+
+def _styles_of(text: str) -> list[str]:
+    return [name for name, style in _STYLES.items() if style.fullmatch(text)]

@@ -1,0 +1,219 @@
+"""CSV and its relatives.
+
+pyarrow reads each run of lines that is plainly regular, with one row on each line. Any other run
+goes row by row through `split_row`, which defines the meaning and knows each row's line.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from hushgraph.core.base.arrays import Progress
+from hushgraph.core.files.columns.blocks import Block, Layout, Record, Table
+from hushgraph.core.files.formats.row_parser import RowParser, check_quoted_lines
+from hushgraph.core.files.sources.separators import (
+    GAPS,
+    NONE,
+    SEPARATOR_ROWS,
+    SPACES,
+    fields_of,
+    find_separator,
+    rival_separators,
+)
+from hushgraph.core.files.sources.source import Source
+from hushgraph.core.files.sources.text import Lines, count_lines, read_lines
+
+__all__ = ["DelimitedText"]
+
+_SAMPLE_BYTES = 1 << 16
+_FEW_LINES = 256
+_REMARK = re.compile(rb"\s*[#%]+(\s|$)")
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+# What `str.strip` takes off, for pyarrow and for its regular expressions.
+_BLANKS = "".join(c for c in map(chr, range(0x3001)) if c.isspace())
+
+
+class DelimitedText(Table):
+    """Text with a separator. `opening` holds its first lines that are not blank or remarks."""
+
+    separator: str
+
+    def __init__(
+        self,
+        source: Source,
+        *,
+        separator: str | None = None,
+        is_header: Callable[[list[str]], object] = lambda _: False,
+    ) -> None:
+        super().__init__(source)
+        self.skipped_lines = source.options.skip_lines
+        self.opening = [] if separator else self._read_opening()
+        separator = separator or source.options.separator
+        if self.opening and (hint := _EXCEL_HINT.fullmatch(self.opening[0][1])):
+            self.skipped_lines = self.opening.pop(0)[0]
+            separator = separator or (hint[1] if hint[1].isascii() else None)
+        separator = separator or self._infer_separator(is_header)
+        if separator is None:
+            raise source.error(
+                "its columns could be separated in more than one way; give --separator comma,"
+                " semicolon, tab, pipe, space, or gaps for two spaces or more"
+            )
+        self.separator = separator
+
+    def records(self) -> Iterator[Record]:
+        parser = RowParser(self)
+        for lines in read_lines(self.source, size=_SAMPLE_BYTES):
+            yield from parser.feed(lines)
+        yield from parser.finish()
+
+    def blocks(
+        self, layout: Layout, roles: list[str], progress: Progress | None = None
+    ) -> Iterator[Block]:
+        parser = RowParser(self, lambda lines: check_quoted_lines(self, lines, layout, roles))
+        for lines in read_lines(self.source, progress=progress):
+            yield from self._read_run(lines, parser, layout, roles, halvings=0)
+        yield self.gather(parser.finish(), layout, roles)
+
+    def _read_run(
+        self, lines: Lines, parser: RowParser, layout: Layout, roles: list[str], halvings: int
+    ) -> Iterator[Block]:
+        regular = lines.first >= layout.first_line and not lines.problems and not parser.waiting
+        if regular and (block := self._read_regular(lines, layout, roles)):
+            yield block
+        elif halvings < 6 and (halves := _halve(lines)):
+            # A header or a stray line then slows only its own neighbourhood.
+            for half in halves:
+                yield from self._read_run(half, parser, layout, roles, halvings + 1)
+        else:
+            yield self.gather(parser.feed(lines), layout, roles)
+
+    def _infer_separator(self, is_header: Callable[[list[str]], object]) -> str | None:
+        """None also if the other rows would be cut differently but for one of them."""
+        rows = [text for _, text in self.opening]
+        separator = find_separator(rows[:SEPARATOR_ROWS], is_header)
+        if separator is None or separator == NONE:
+            return separator
+        for index, rival in rival_separators(rows, separator, is_header):
+            line = self.opening[index][0]
+            if self.source.options.skip_bad or not self._cuts_alike(separator, rival, but=line):
+                return None
+        return separator
+
+    def _cuts_alike(self, separator: str, rival: str, *, but: int) -> bool:
+        return all(
+            fields_of(line.decode(), separator) == fields_of(line.decode(), rival)
+            for lines in read_lines(self.source)
+            for number, line in enumerate(lines.data.splitlines(), lines.first)
+            if self.skipped_lines < number != but and line.strip() and not _REMARK.match(line)
+        )
+
+    def _read_opening(self) -> list[tuple[int, str]]:
+        opening: list[tuple[int, str]] = []
+        size = 0
+        for lines in read_lines(self.source, size=_SAMPLE_BYTES):
+            if lines.data.isspace():
+                continue
+            for number, line in enumerate(lines.data.splitlines(), lines.first):
+                if number > self.skipped_lines and line.strip() and not _REMARK.match(line):
+                    opening.append((number, line.decode()))
+                    size += min(len(line), _SAMPLE_BYTES)  # No one line cuts it short.
+                if len(opening) > SEPARATOR_ROWS or size > 1 << 20:
+                    return opening
+        return opening
+
+    def _read_regular(self, lines: Lines, layout: Layout, roles: list[str]) -> Block | None:
+        data, separator = lines.data, self.separator
+        if data.isspace():
+            return Block.of_rows(roles, [], [], [])
+        if separator in (NONE, GAPS) or _has_marked_line(data):
+            return None
+        if separator == SPACES:
+            data = _single_spaced(data)
+        if b'"' in data and not _has_plain_quotes(data, separator):
+            return None
+        positions = layout.positions | layout.optional
+        roles = [role for role in roles if positions[role] < layout.width]
+        wanted = [str(positions[role]) for role in roles]
+        try:
+            table = csv.read_csv(
+                pa.BufferReader(data),
+                csv.ReadOptions(
+                    column_names=list(map(str, range(layout.width))),
+                    use_threads=False,
+                    block_size=len(data) + 1,
+                ),
+                csv.ParseOptions(delimiter=separator, ignore_empty_lines=True),
+                csv.ConvertOptions(
+                    column_types=dict.fromkeys(wanted, pa.string()),
+                    include_columns=wanted,
+                    check_utf8=False,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        numbers = np.arange(lines.first, lines.first + lines.count)
+        if len(table) != lines.count:
+            filled = [bool(row.strip(b" \t")) for row in lines.data.splitlines()]
+            numbers = numbers[np.array(filled)]
+        columns = [column.chunk(0) for column in table.columns]
+        if not data.isascii() or any(
+            b in data for b in b" \t\v\f\x1c\x1d\x1e\x1f" if b != ord(separator)
+        ):
+            if separator == SPACES and not all(c.equals(pc.utf8_trim(c, _BLANKS)) for c in columns):
+                return None
+            columns = [pc.utf8_trim(column, _BLANKS) for column in columns]
+        # An empty name may belong to a row of nothing but separators, which is no fault.
+        if len(numbers) != len(table) or not np.asarray(pc.binary_length(columns[0])).all():
+            return None
+        return Block(dict(zip(roles, columns, strict=True)), numbers)
+
+
+def _halve(lines: Lines) -> tuple[Lines, Lines] | None:
+    data = lines.data
+    cut = data.find(b"\n" if b"\n" in data else b"\r", len(data) // 2) + 1
+    if lines.count < _FEW_LINES or cut in (0, len(data)):
+        return None
+    count = count_lines(data[:cut])
+    middle = lines.first + count
+    return (
+        Lines(data[:cut], lines.first, count, [p for p in lines.problems if p[0] < middle]),
+        Lines(
+            data[cut:], middle, lines.count - count, [p for p in lines.problems if p[0] >= middle]
+        ),
+    )
+
+
+def _has_marked_line(data: bytes) -> bool:
+    return (b"#" in data or b"%" in data) and _matches(data, rf"(^|[\r\n])[{_BLANKS}]*[#%]")
+
+
+def _single_spaced(data: bytes) -> bytes:
+    """One space between fields and none around them. Quotes are judged afterwards."""
+    codes = np.frombuffer(data, np.uint8)
+    gap = (codes == 32) | (codes == 9)
+    edge = gap | (codes == 10) | (codes == 13)
+    spare = gap.copy()
+    spare[:-1] &= edge[1:]
+    if spare.any():
+        return _single_spaced(codes[~spare].tobytes())
+    gap[1:] &= edge[:-1]
+    return (codes[~gap].tobytes() if gap.any() else data).replace(b"\t", b" ")
+
+
+def _has_plain_quotes(data: bytes, separator: str) -> bool:
+    """Whether quotes only wrap whole fields on one line, with nothing that trimming would take."""
+    mark = rf"\x{ord(separator):02x}"
+    inner = r'(?:[^" \t\r\n]|"")' if separator == SPACES else r'(?:[^"\r\n]|"")'
+    solid = rf'(?:[^"{_BLANKS}]|"")'
+    field = rf'"(?:{solid}(?:{inner}*{solid})?)?"|[^"{mark}\r\n]*'
+    return _matches(data, rf"^(?:(?:{field})[{mark}\r\n])*$")
+
+
+def _matches(data: bytes, pattern: str) -> bool:
+    return bool(pc.match_substring_regex(pa.scalar(data, pa.string()), pattern).as_py())

@@ -1,0 +1,1 @@
+"""Files as unpacked bytes and lines of text."""

@@ -1,0 +1,1 @@
+"""Eigensolvers, Laplacian solves and semidefinite programs."""

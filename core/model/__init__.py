@@ -1,0 +1,1 @@
+"""Graphs, vertices, events, pairs and noisy segments."""

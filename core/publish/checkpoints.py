@@ -1,0 +1,114 @@
+"""The checkpoint list, pruned by the smooth-Laplacian test. It holds only noisy hops."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+
+import numpy as np
+
+from hushgraph.core.base.errors import HushgraphError
+from hushgraph.core.estimate.sums import NoisySums
+from hushgraph.core.window.segment import Segment
+
+__all__ = ["CheckpointList", "weighted_sum"]
+
+_ROUNDING = 1e-9
+
+
+class CheckpointList:
+    """A checkpoint is the private graph from some hop until now; `segments` lie between them.
+
+    The checkpoint between segments A and B is dropped when
+
+        L(A + B) ⪯ rho × L(everything from A on) + noise_floor × I,
+
+    which `is_below(sums, level)` decides. Without noise, neighbouring checkpoints are therefore
+    one hop apart or within a factor 1 − rho of each other, and the window starts between the
+    first two (Arora, Upadhyay and Upadhyay 2021, Definition 2).
+    """
+
+    def __init__(
+        self,
+        hops_per_window: int,
+        rho: float,
+        noise_floor: float,
+        is_below: Callable[[NoisySums, float], bool],
+        segments: Iterable[Segment] = (),
+    ) -> None:
+        self._hops_per_window = hops_per_window
+        self._rho = rho
+        self._noise_floor = noise_floor
+        self._is_below = is_below
+        self.segments: list[Segment] = []
+        for segment in sorted(segments, key=lambda segment: segment.first):
+            self._append(segment)
+
+    @property
+    def window_start(self) -> int:
+        """The first hop of the window."""
+        return max(self.segments[0].first, self.segments[-1].end - self._hops_per_window)
+
+    @property
+    def oldest_share(self) -> float:
+        """The share of the oldest segment's hops that are still inside the window."""
+        return (self.segments[0].end - self.window_start) / self.segments[0].hops
+
+    def push(self, hop: Segment) -> None:
+        """Add the next hop, and forget what has left the window."""
+        self._append(hop)
+        while self.segments[0].end <= self.window_start:
+            del self.segments[0]
+
+    def window(self) -> NoisySums:
+        """The window's sums, with the oldest segment in proportion."""
+        return weighted_sum(self.segments, [self.oldest_share] + [1.0] * (len(self.segments) - 1))
+
+    def prune(self) -> None:
+        """Merge segments that are wholly inside the window, which leaves its sums as they are."""
+        segments, rho = self.segments, self._rho
+        if rho == 0:
+            return
+        # A segment that is already leaving takes in no more: that would only blur newer hops.
+        oldest = 0 if self.oldest_share == 1 else 1
+        onward = segments[-1].degrees.astype(np.float64)
+        # The pairs of all later segments are summed only when a diagonal passes, and only once.
+        later: list[Segment] = []
+        for at in range(len(segments) - 2, oldest - 1, -1):
+            first, second = segments[at : at + 2]
+            onward += first.degrees
+            # Without noise the difference is singular, and rounding must not decide the test.
+            level = self._noise_floor + _ROUNDING * (1 + float(np.abs(onward).max()))
+            if (-rho * onward + first.degrees + second.degrees).max() <= level:
+                later = [reduce(Segment.followed_by, later)] if later else []
+                weights = [1 - rho, 1 - rho] + [-rho] * len(later)
+                if self._is_below(weighted_sum([first, second, *later], weights), level):
+                    segments[at : at + 2] = [first.followed_by(second)]
+                    continue
+            later.insert(0, second)
+
+    def _append(self, segment: Segment) -> None:
+        if self.segments and segment.first != self.segments[-1].end:
+            raise HushgraphError(f"expected hop {self.segments[-1].end}, not hop {segment.first}")
+        self.segments.append(segment)
+
+
+def weighted_sum(segments: Sequence[Segment], weights: Sequence[float]) -> NoisySums:
+    """Σ weight × segment."""
+    shares = np.repeat(weights, [segment.hops for segment in segments])
+    degrees = np.zeros(len(segments[0].degrees))
+    for segment, weight in zip(segments, weights, strict=True):
+        degrees += weight * segment.degrees
+    scaled = (
+        s.totals if weight == 1 else weight * s.totals
+        for s, weight in zip(segments, weights, strict=True)
+    )
+    numbers = [segment.pairs for segment in segments if segment.pairs is not None]
+    if numbers:
+        pairs, slots = np.unique(np.concatenate(numbers), return_inverse=True)
+        totals = np.bincount(slots, np.concatenate(list(scaled))).astype(np.float64)
+        return NoisySums(degrees, totals, pairs, shares)
+    totals = np.zeros(len(segments[0].totals))
+    for part in scaled:
+        totals += part
+    return NoisySums(degrees, totals, None, shares)

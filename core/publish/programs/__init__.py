@@ -1,0 +1,1 @@
+"""The linear and semidefinite programs of the static methods."""

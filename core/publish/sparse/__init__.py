@@ -1,0 +1,1 @@
+"""Estimates from the pairs that passed a threshold."""

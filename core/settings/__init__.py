@@ -1,0 +1,1 @@
+"""Public settings, and what follows from them without any data."""

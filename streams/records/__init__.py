@@ -1,0 +1,1 @@
+"""Kafka records into events and releases, and back."""

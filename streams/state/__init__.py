@@ -1,0 +1,1 @@
+"""The state topic: its schema, its writer, recovery, reset and status."""
