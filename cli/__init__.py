@@ -1,5 +1,5 @@
 """The `hushgraph` command."""
 
-from hushgraph.cli.dispatch import main
+from .dispatch import main
 
 __all__ = ["main"]

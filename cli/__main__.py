@@ -1,5 +1,5 @@
 """`python -m hushgraph.cli`."""
 
-from hushgraph.cli.dispatch import run_program
+from .dispatch import run_program
 
 run_program()

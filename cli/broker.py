@@ -10,8 +10,8 @@ import argparse
 import tempfile
 from contextlib import ExitStack, suppress
 
-from hushgraph.cli.signals import termination_as_interrupt
-from hushgraph.cli.terminal import notice
+from .signals import termination_as_interrupt
+from .terminal import notice
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 

@@ -1,20 +1,21 @@
 """Write the releases of a Kafka topic, from its beginning, one on each line.
 
 Parts are joined and repeats dropped. It runs until Ctrl-C or SIGTERM unless --count, --to-end or
---timeout ends it; the output then holds every release received so far.
+--timeout ends it; the output then holds every release received so far. With --group, the next run
+resumes where this one stopped, and -o adds to its file.
 """
 
 from __future__ import annotations
 
 import argparse
 import signal
-from contextlib import closing
 
-from hushgraph.cli.kafka_options import add_kafka_options, connection_from
-from hushgraph.cli.options import add_output_option
-from hushgraph.cli.signals import termination_as_interrupt, uninterrupted
-from hushgraph.cli.terminal import notice
 from hushgraph.core.base.errors import HushgraphError
+
+from .kafka_options import add_kafka_options, connection_from
+from .options import add_output_option
+from .signals import termination_as_interrupt, uninterrupted
+from .terminal import notice
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--to-end", action="store_true", help="stop at the topic's present end")
     add("--timeout", metavar="DURATION", help="stop when nothing has come for this long, as 30s")
     add("--graph", metavar="NAME", help="only this graph's releases")
+    add("--group", metavar="NAME", help="resume where the last reader of this name stopped")
     add("--from-sequence", type=int, default=0, metavar="N", help="leave out earlier releases")
     add("--skip-bad", action="store_true", help="skip records that are not releases, and say so")
     add_output_option(parser)
@@ -35,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from hushgraph.streams.clients.consumer import Subscription
-    from hushgraph.streams.clients.recording import recording
+    from hushgraph.streams.clients.recording import appending, recording
 
     subscription = Subscription(
         connection_from(arguments),
@@ -44,21 +46,23 @@ def run(arguments: argparse.Namespace) -> int:
         timeout_seconds=None if arguments.timeout is None else _seconds(arguments.timeout),
         follow=not arguments.to_end,
         graph=arguments.graph,
+        group=arguments.group,
         from_sequence=arguments.from_sequence,
         skip_bad=arguments.skip_bad,
         notify=notice,
     )
-    written = 0
-    with termination_as_interrupt(), recording(arguments.output) as write:
+    written, output = 0, recording if arguments.group is None else appending
+    with termination_as_interrupt(), output(arguments.output) as write:
         try:
-            with closing(subscription.parts()) as releases:
+            with subscription.open() as releases:
                 for parts in releases:
                     with uninterrupted():
                         write(parts)
                         written += 1
+                        releases.confirm()
         except KeyboardInterrupt:
             cut_short = arguments.count is not None or arguments.to_end
-            if written or not arguments.output:
+            if written or arguments.group or not arguments.output:
                 return 128 + signal.SIGINT if cut_short else 0
             raise  # with nothing to keep, an existing file stays as it is
         if written < (arguments.count or 0):

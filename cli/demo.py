@@ -1,19 +1,21 @@
 """Watch a network change through private releases alone.
 
 It starts a broker and a worker, streams a generated network whose two communities split into four
-midway, shows the spectrum of each release, and stops all that it started.
+midway, shows the spectrum of each release and a live page, and stops all that it started.
 """
 
 from __future__ import annotations
 
 import argparse
 import os
-from contextlib import closing
-from itertools import pairwise
+import select
+import sys
+from contextlib import closing, suppress
+from itertools import islice, pairwise
 from typing import TYPE_CHECKING
 
-from hushgraph.cli.signals import termination_as_interrupt, uninterrupted
-from hushgraph.cli.terminal import notice
+from .signals import termination_as_interrupt, uninterrupted
+from .terminal import notice
 
 if TYPE_CHECKING:
     from hushgraph.core.releases.release import Release
@@ -22,6 +24,7 @@ __all__ = ["EXAMPLE", "add_arguments", "run"]
 
 EXAMPLE = "hushgraph demo -o releases.jsonl"
 
+_LINGER_MINUTES = 5
 _SHOWN = 5
 _BAR_WIDTH = 7
 _SUBSCRIPTS = range(2, _SHOWN + 1)
@@ -41,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
         recording(arguments.output or os.devnull) as keep,
         closing(demo.run_demo(notice)) as releases,
     ):
-        for parts in releases:
+        for parts in islice(releases, len(demo.COMMUNITIES) * demo.HOPS_PER_PHASE):
             with uninterrupted():
                 keep(parts)
             if parts.sequence == 0:
@@ -51,16 +54,29 @@ def run(arguments: argparse.Namespace) -> int:
             release = parts.release()
             counts.append(_communities(release))
             print(_row(release), flush=True)
-    print(
-        f"\nThe private spectrum showed {counts[demo.HOPS_PER_PHASE - 1]} communities before the"
-        f" change, and {counts[-1]} once the\nwindow had slid past it."
-        f" All {len(counts)} releases together spent epsilon = {demo.EPSILON:g}.",
-        flush=True,
-    )
+        print(
+            f"\nThe private spectrum showed {counts[demo.HOPS_PER_PHASE - 1]} communities before"
+            f" the change, and {counts[-1]} once the\nwindow had slid past it."
+            f" All {len(counts)} releases together spent epsilon = {demo.EPSILON:g}.",
+            flush=True,
+        )
+        _linger()
     notice("stopped the worker and the broker")
     if arguments.output:
+        notice(f"open the live page again with: hushgraph view {arguments.output}")
         notice(f"draw the releases with: hushgraph report {arguments.output} -o report.html")
+    else:
+        notice("keep the releases with -o FILE, and open their page with: hushgraph view FILE")
     return 0
+
+
+def _linger() -> None:
+    """Leave the page up for someone at a terminal. A script is not kept waiting."""
+    with suppress(KeyboardInterrupt, OSError):
+        if sys.stdout.isatty() and os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp():
+            notice(f"the live page stays up for {_LINGER_MINUTES} minutes; press Enter to stop")
+            if select.select([sys.stdin], [], [], 60 * _LINGER_MINUTES)[0]:
+                sys.stdin.readline()
 
 
 def _introduction() -> str:

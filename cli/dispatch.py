@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -11,8 +12,9 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
-from hushgraph.cli.terminal import notice
 from hushgraph.core.base.errors import HushgraphError, HushgraphWarning, InputError
+
+from .terminal import notice
 
 __all__ = ["COMMANDS", "build_parser", "main", "run_program"]
 
@@ -20,11 +22,15 @@ __all__ = ["COMMANDS", "build_parser", "main", "run_program"]
 COMMANDS = {
     "window": "release private graphs of a sliding window over a file of events",
     "plan": "show what a budget buys, before any data is read",
+    "budget": "make a budget file for several runs, or show what is left",
     "evaluate": "measure releases against the true events (not private)",
     "report": "draw releases in one HTML page",
-    "export": "write releases as CSV, GraphML or Matrix Market",
+    "view": "serve a live page of a file of releases or of a topic",
+    "export": "write releases as CSV, Parquet, GraphML or Matrix Market",
     "broker": "run a local Kafka broker",
     "serve": "run a worker that turns Kafka events into releases",
+    "check": "show how a topic's newest records would be read, and test the cluster",
+    "dead-letters": "count a graph's dead letters by reason",
     "status": "show the state of each graph of a worker's config",
     "reset": "start a stopped graph afresh, reading no event twice",
     "produce": "send a file of events to Kafka",
@@ -32,11 +38,14 @@ COMMANDS = {
     "demo": "run a broker, a worker and a generated stream, end to end",
     "release": "release one private graph of a static graph",
     "sparsify": "keep few edges and nearly the same spectrum or cuts (not private)",
-    "query": "compute cuts, spectra and clusters of a graph or a release",
+    "query": "compute cuts, flows, changes, spectra and clusters of a graph or of releases",
     "neighbours": "turn points into a heat-kernel graph (not private)",
     "pp": "index a public graph and answer each user's view of it",
 }
-_INPUT_ARGUMENTS = "events", "graph", "index", "points", "queries", "releases", "vertices"
+_INPUT_ARGUMENTS = (
+    *("budget", "events", "graph", "groups", "index", "other_file", "points", "queries"),
+    *("releases", "set_file", "vertices"),
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -66,8 +75,9 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     """The parser, with the options of the `chosen` command alone so that start-up stays quick."""
     parser = _Parser(
         prog="hushgraph",
-        description="Publish what a changing network looks like without exposing any one"
-        " interaction in it.",
+        description="Publish what a changing network looks like, under differential privacy.\n"
+        "A time window hides each event, relationship or person, as you choose.\n"
+        "A count window hides an event's weight, but not that it happened.",
         epilog="example:\n  hushgraph demo",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
@@ -75,7 +85,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary)
         if name == chosen:
-            module = import_module(f"hushgraph.cli.{name}")
+            module = import_module(f"hushgraph.cli.{name.replace('-', '_')}")
             command.description = module.__doc__
             command.epilog = f"example:\n  {module.EXAMPLE}"
             module.add_arguments(command)
@@ -112,7 +122,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 def run_program() -> NoReturn:
     """`main` as a process of its own."""
     sys.meta_path.insert(0, _WithoutPandas())
-    sys.exit(main())
+    code = main()
+    gc.freeze()  # The collector would walk every imported object again at exit.
+    sys.exit(code)
 
 
 class _WithoutPandas:
@@ -124,13 +136,19 @@ class _WithoutPandas:
 
 
 def _check_output_is_no_input(arguments: argparse.Namespace) -> None:
-    output = getattr(arguments, "output", None)
-    if not (output and os.path.isfile(output)):
-        return
-    for name in _INPUT_ARGUMENTS:
-        given = getattr(arguments, name, None)
-        if given and os.path.isfile(given) and os.path.samefile(given, output):
-            raise InputError(f"-o {output} would overwrite the input; choose another name")
+    taken = [getattr(arguments, name, None) for name in _INPUT_ARGUMENTS]
+    for flag, name in ("-o", "output"), ("--raw-output", "raw_output"):
+        if not (output := getattr(arguments, name, None)):
+            continue
+        if any(isinstance(other, str) and _same_file(other, output) for other in taken):
+            raise InputError(f"{flag} {output} would overwrite the input; choose another name")
+    raw, output = getattr(arguments, "raw_output", None), getattr(arguments, "output", None)
+    if raw and os.path.realpath(raw) == os.path.realpath(output or "-"):
+        raise InputError("--raw-output needs a file of its own, apart from the releases")
+
+
+def _same_file(one: str, other: str) -> bool:
+    return os.path.isfile(one) and os.path.isfile(other) and os.path.samefile(one, other)
 
 
 def _describe(error: Exception) -> str:

@@ -24,11 +24,14 @@ _SECURITY = {
 }
 
 
-def add_kafka_options(parser: argparse.ArgumentParser) -> None:
+def add_kafka_options(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     parser.add_argument(
-        "--bootstrap", required=True, metavar="HOST:PORT", help="a broker, or several with commas"
+        "--bootstrap",
+        required=required,
+        metavar="HOST:PORT",
+        help="a broker, or several with commas",
     )
-    parser.add_argument("--topic", required=True, help="the topic")
+    parser.add_argument("--topic", required=required, help="the topic")
     group = parser.add_argument_group("secured clusters")
     for name, (metavar, summary) in _SECURITY.items():
         group.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=summary)

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import argparse
 
-from hushgraph.cli.options import add_output_option, add_reader_options, reader_options
-from hushgraph.cli.terminal import notice
+from .options import add_output_option, add_reader_options, reader_options
+from .terminal import notice
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 

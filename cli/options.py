@@ -27,7 +27,20 @@ def add_reader_options(parser: argparse.ArgumentParser, *, edges: bool = True) -
         add(
             "--columns",
             metavar="LIST",
-            help="by position, as t,u,v with _ to skip one, or by header, as u=from_id,v=to_id",
+            help="by position, as t,u,v with _ to skip one, or by header, as u=from_id,v=to_id;"
+            " also w for the weight and by for the owner",
+        )
+        add(
+            "--split",
+            choices=CHOICES["split"],
+            help="that cell may list several names, between commas or semicolons",
+        )
+        add(
+            "--input-format",
+            choices=CHOICES["input_format"],
+            metavar="NAME",
+            help="metis, adjacency-list or matrix, which cannot be told by their contents; or, to"
+            " overrule the reader, edge-list, jsonl, tgf, gml, pajek, gexf or graphml",
         )
     add("--skip-bad", action="store_true", help="skip bad rows and say how many")
     add("--header", type=_yes_or_no, metavar="yes|no", help="whether the first row is a header")
@@ -59,7 +72,7 @@ def add_reader_options(parser: argparse.ArgumentParser, *, edges: bool = True) -
         add(
             "--mirrored",
             choices=CHOICES["mirrored"],
-            help="of a general matrix, read only the lower triangle, or add i,j and j,i",
+            help="of a matrix, read only the lower triangle, or add i,j and j,i",
         )
     add("--sheet", metavar="NAME", help="which sheet of a workbook")
     add("--member", metavar="NAME", help="which file of a zip or tar archive")

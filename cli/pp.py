@@ -14,10 +14,11 @@ from collections import Counter
 from contextlib import AbstractContextManager, nullcontext
 from typing import BinaryIO
 
-from hushgraph.cli.options import add_output_option, add_reader_options, reader_options
-from hushgraph.cli.terminal import notice, progress_bar
 from hushgraph.core.base.errors import InputError
 from hushgraph.core.public_private.settings import PARTS_OF_QUERY, IndexSettings
+
+from .options import add_output_option, add_reader_options, reader_options
+from .terminal import notice, progress_bar
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 

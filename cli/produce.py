@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import argparse
 
-from hushgraph.cli.kafka_options import add_kafka_options, connection_from
-from hushgraph.cli.options import add_reader_options, reader_options
-from hushgraph.cli.signals import termination_as_interrupt
-from hushgraph.cli.terminal import notice, progress_bar
+from .kafka_options import add_kafka_options, connection_from
+from .options import add_reader_options, reader_options
+from .signals import termination_as_interrupt
+from .terminal import notice, progress_bar
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 
@@ -39,16 +39,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--partition", type=int, default=0, metavar="N", help="the partition (default: 0)")
     add("--compression", choices=("gzip", "snappy", "lz4", "zstd"), help="(default: none)")
+    add("--timezone", metavar="ZONE", help="of times without one (default: UTC)")
     add_reader_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from hushgraph.core.base.times import parse_time
+    from hushgraph.core.base.times import parse_time, time_zone
     from hushgraph.core.files.edges import EdgeFile
     from hushgraph.core.files.vertex_files import read_vertices
     from hushgraph.streams.clients.producer import produce
 
     connection = connection_from(arguments)
+    listed = arguments.vertices not in (None, "", "discover")
+    zone = time_zone(arguments.timezone) if arguments.timezone else None
     with (
         termination_as_interrupt(),
         progress_bar() as progress,
@@ -58,12 +61,12 @@ def run(arguments: argparse.Namespace) -> None:
             connection,
             arguments.topic,
             events,
-            vertices=read_vertices(arguments.vertices) if arguments.vertices else None,
+            vertices=read_vertices(arguments.vertices) if listed else None,
             pack=arguments.pack,
             partition=arguments.partition,
             compression=arguments.compression,
             replay_speed=arguments.replay,
-            replay_from=parse_time(arguments.replay_from) if arguments.replay_from else None,
+            replay_from=parse_time(arguments.replay_from, zone) if arguments.replay_from else None,
             progress=progress,
             notify=notice,
         )

@@ -1,7 +1,8 @@
 """Start a graph afresh, with an empty window and the settings now in the config.
 
 No event is read into two hops, and the sequence goes on from the last release. Reading resumes
-after the last sealed hop, or at the end of the input if the state is gone or damaged.
+after the last sealed hop, or at the end of the input if the state is gone, damaged or old.
+What capped units have spent is kept; where it cannot be, the graph waits for the period's end.
 """
 
 from __future__ import annotations
@@ -9,9 +10,11 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import json
+from datetime import UTC, datetime
 
-from hushgraph.cli.terminal import notice
 from hushgraph.core.base.errors import InputError
+
+from .terminal import notice
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 
@@ -25,8 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from hushgraph.streams.config.loading import load_config
-    from hushgraph.streams.reset import reset_graph
+    from hushgraph.streams.config import load_config
+    from hushgraph.streams.state.reset import reset_graph
 
     config = load_config(arguments.config)
     graph = config.graph(arguments.graph)
@@ -35,4 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     reset = reset_graph(config, graph.name)
     if not reset.resumed:
         notice(f"nothing shows which events were used, so all now in {graph.input} are skipped")
+    if reset.waits_until is not None:
+        end = datetime.fromtimestamp(reset.waits_until, UTC).isoformat(timespec="seconds")
+        notice(f"units may have spent their caps, so events before {end} are left out")
     print(json.dumps(dataclasses.asdict(reset)))

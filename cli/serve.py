@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from hushgraph.streams.config.loading import load_config
+    from hushgraph.streams.config import load_config
 
     if arguments.port is not None and not 0 <= arguments.port <= 65_535:
         raise InputError("--port must be from 0 to 65535")

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import argparse
 
-from hushgraph.cli.options import add_output_option, add_reader_options, reader_options
-from hushgraph.cli.terminal import notice, progress_bar
+from .options import add_output_option, add_reader_options, reader_options
+from .terminal import notice, progress_bar
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
 

@@ -1,4 +1,4 @@
-"""Show where each graph of a worker's config stands, and why it is stopped if it is.
+"""Show where each graph of a worker's config stands, and why it is stopped or troubled if it is.
 
 This reads Kafka only, so it works with no worker running. It exits with 1 if a graph is stopped.
 """
@@ -11,7 +11,7 @@ import json
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
-from hushgraph.cli.options import add_output_option
+from .options import add_output_option
 
 if TYPE_CHECKING:
     from hushgraph.streams.state.status import GraphStatus
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from hushgraph.core.files.output import open_output
-    from hushgraph.streams.config.loading import load_config
+    from hushgraph.streams.config import load_config
     from hushgraph.streams.state.status import graph_status
 
     statuses = graph_status(load_config(arguments.config), graphs=arguments.graphs)
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
         lines = [json.dumps(dataclasses.asdict(status)) for status in statuses]
     else:
         lines = _table(statuses)
-        lines += [f"{status.graph}: {status.reason}" for status in statuses if status.reason]
+        lines += [f"{s.graph}: {text}" for s in statuses for text in (s.reason, s.warning) if text]
     with open_output(arguments.output) as out:
         out.write("".join(f"{line}\n" for line in lines).encode())
     return int(any(status.state == "stopped" for status in statuses))

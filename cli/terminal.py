@@ -10,13 +10,17 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hushgraph.core.base.arrays import Progress
 
-__all__ = ["notice", "progress_bar"]
+__all__ = ["notice", "printable", "progress_bar"]
 
 
 def notice(message: str) -> None:
-    """Print one line. Control characters from users' text are shown, not obeyed."""
-    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
-    print(f"hushgraph: {shown}", file=sys.stderr, flush=True)
+    """Print one line."""
+    print(f"hushgraph: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """Users' text with its control characters shown, not obeyed."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 @contextmanager

@@ -3,7 +3,7 @@ FROM python:3.11-slim AS build
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/hushgraph \
-    && /opt/hushgraph/bin/pip install --no-cache-dir --constraint requirements/pins.txt .
+    && /opt/hushgraph/bin/pip install --no-cache-dir --constraint requirements/pins.txt ".[schemas]"
 
 FROM python:3.11-slim
 COPY --from=build /opt/hushgraph /opt/hushgraph

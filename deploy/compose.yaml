@@ -1,5 +1,5 @@
-# Kafka, two workers, Prometheus and Grafana on one machine. Kafka has one node and no passwords,
-# and every published port is on 127.0.0.1.
+# Kafka, two workers, a live page, Prometheus and Grafana on one machine. Kafka has one node and no
+# passwords, and every published port is on 127.0.0.1.
 name: hushgraph
 
 x-worker: &worker
@@ -48,6 +48,18 @@ services:
 
   worker-1: *worker
   worker-2: *worker
+
+  view:
+    <<: *worker
+    command: [view, "--bootstrap=kafka:19092", --topic=school.windows, --host=0.0.0.0]
+    ports: ["127.0.0.1:8050:8050"]
+    volumes: []
+    healthcheck:
+      test:
+        - CMD
+        - python
+        - -c
+        - import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8050/healthz', timeout=8)
 
   prometheus:
     image: prom/prometheus:v3.5.0

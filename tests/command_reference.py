@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from hushgraph.cli.dispatch import COMMANDS, build_parser
+from hushgraph.cli.options import add_reader_options
 
 INTRODUCTION = """\
 # Commands
@@ -13,7 +14,8 @@ This page is made from each command's `--help`, by `python -m tests.command_refe
 Results go to `-o FILE`, or else to standard output. Notices and progress bars go to standard error.
 The exit code is 0 for success, 2 for bad input or usage, 130 after Ctrl-C and 1 for anything else.
 A command that fails prints one line, or a traceback with `--debug`, and leaves an existing output
-file as it was. Commands marked *Reads files* also take the [reader's options](files.md).
+file as it was. Commands marked *Reads files* also take the
+[reader's options](#the-readers-options).
 """
 
 
@@ -22,36 +24,40 @@ def subcommands(parser):
     return nested[0].choices if nested else {}
 
 
-def describe(parser):
-    from hushgraph.cli.options import add_reader_options
-
-    reader = argparse.ArgumentParser()
+def reader_actions():
+    reader = argparse.ArgumentParser(add_help=False)
     add_reader_options(reader)
-    shared = (
-        {action.dest for action in reader._actions}
-        if "--columns" in parser._option_string_actions
-        else set()
-    )
+    return reader._actions
+
+
+def row(action):
+    value = action.metavar or "|".join(map(str, action.choices or ())) or action.dest.upper()
+    words = ", ".join(action.option_strings) + (f" {value}" if action.nargs != 0 else "")
+    required = " Required." if action.required and action.option_strings else ""
+    cells = f"`{words.strip()}`", f"{(action.help or '') % vars(action)}.{required}"
+    return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+
+
+def table(actions):
+    rows = [row(action) for action in actions if action.help != argparse.SUPPRESS]
+    return ["| Argument | Meaning |", "|---|---|", *rows] if rows else []
+
+
+def describe(parser):
+    reads = "--columns" in parser._option_string_actions
+    hidden = {"help", "debug", *(action.dest for action in reader_actions() if reads)}
     lines = [f"\n## {parser.prog}\n", (parser.description or "").strip(), ""]
-    if shared:
-        lines += ["*Reads files.*", ""]
-    rows = []
-    for action in parser._actions:
-        if action.dest not in shared | {"help", "debug"} and not subcommands(parser):
-            value = action.metavar or (
-                "\\|".join(map(str, action.choices or ())) or action.dest.upper()
-            )
-            words = [*action.option_strings[-1:], *([value] if action.nargs != 0 else [])]
-            meaning = ((action.help or "") % vars(action)).replace("|", "\\|")
-            required = " Required." if action.required and action.option_strings else ""
-            rows.append(f"| `{' '.join(words)}` | {meaning}.{required} |")
-    if rows:
-        lines += ["| Argument | Meaning |", "|---|---|", *rows]
+    lines += ["*Reads files.*", ""] if reads else []
+    if not subcommands(parser):
+        lines += table(action for action in parser._actions if action.dest not in hidden)
     return "\n".join(lines).rstrip() + "\n" + "".join(map(describe, subcommands(parser).values()))
 
 
 def command_reference():
-    return INTRODUCTION + "".join(describe(subcommands(build_parser(c))[c]) for c in COMMANDS)
+    commands = "".join(describe(subcommands(build_parser(c))[c]) for c in COMMANDS)
+    reader = "The reader works these out, and asks for one when it cannot. See [files](files.md)."
+    ending = ["\n## The reader's options\n", reader, "", *table(reader_actions()), ""]
+    return INTRODUCTION + commands + "\n".join(ending)
 
 
 if __name__ == "__main__":

@@ -7,9 +7,12 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
-install_and_demo() {
+install_into() {
   "$python" -m venv "$1"
   "$1/bin/pip" install --quiet --no-compile -c "$checkout/requirements/pins.txt" "$2"
+}
+
+demo() {
   env -u PYTHONDONTWRITEBYTECODE "$1/bin/hushgraph" demo -o "$1.jsonl"
   "$1/bin/hushgraph" report "$1.jsonl" -o "$1.html"
 }
@@ -23,6 +26,10 @@ diff <(git -C source ls-files cli core streams | sed 's|^|hushgraph/|' | sort) \
   <("$python" -m zipfile -l "$wheel" | awk 'NR > 1 && $1 !~ /dist-info/ {print $1}' | sort)
 rm -rf source
 
-install_and_demo from-wheel "$wheel"
 # The pip that comes with Python 3.11 refuses a git address that has no host.
-install_and_demo from-git "hushgraph[broker] @ git+file://localhost$checkout"
+install_into from-git "hushgraph[broker] @ git+file://localhost$checkout" &
+from_git=$!
+install_into from-wheel "$wheel"
+demo from-wheel
+wait "$from_git"
+demo from-git

@@ -1,10 +1,12 @@
 """The manual's `python` and `sh` blocks run, its links lead somewhere, and its lists are whole."""
 
+import inspect
 import os
 import re
 import subprocess
 import sys
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -57,6 +59,53 @@ def test_links_and_source_paths_exist(page):
     links = [page.parent / link for link in re.findall(r"\]\((?!https?:)([^)#]+)", text)]
     paths = re.findall(r"`((?:core|streams|cli|tests|deploy)/[\w/.-]+)`", text)
     assert [path for path in [*links, *map(ROOT.joinpath, paths)] if not path.exists()] == []
+
+
+def anchors(page):
+    prose = re.sub(r"^```.*?^```$", "", page.read_text(), flags=re.MULTILINE | re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_headings_lead_to_one(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)\)", page.read_text())
+    assert [(to, at) for to, at in links if at not in anchors(page.parent / (to or page))] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_row_of_a_table_has_all_its_cells(page):
+    for table in re.findall(r"(?:^ *\|.*\n)+", page.read_text(), re.MULTILINE):
+        assert len({len(re.findall(r"(?<!\\)\|", row)) for row in table.splitlines()}) == 1, table
+
+
+def parameters_and_fields(thing):
+    names = set(getattr(thing, "__struct_fields__", ())) | set(getattr(thing, "_fields", ()))
+    callables = [thing]
+    if inspect.isclass(thing):
+        own = [vars(base) for base in thing.__mro__ if base.__module__.startswith("hushgraph")]
+        members = {name for defined in own for name in defined if not name.startswith("_")}
+        callables += [getattr(thing, name) for name in members]
+    for function in callables:
+        with suppress(TypeError, ValueError):
+            for name, parameter in inspect.signature(function).parameters.items():
+                if parameter.kind not in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL):
+                    names.add(name)
+    return {name for name in names - {"self"} if not name.startswith("_")}, callables
+
+
+@pytest.mark.parametrize("package", [core, streams])
+def test_every_public_parameter_and_field_is_named(package):
+    """In code marks, in the manual or in a docstring of the same class or function."""
+    manual = "".join(page.read_text() for page in PAGES)
+    missing = []
+    for public in package.__all__:
+        names, callables = parameters_and_fields(getattr(package, public))
+        text = manual + "".join(str(function.__doc__) for function in callables)
+        prose = re.sub(r"^```.*?^```$", "", text, flags=re.MULTILINE | re.DOTALL)
+        named = set(re.findall(r"\w+", " ".join(re.findall(r"`(.+?)`", prose)).replace("-", "_")))
+        missing += [f"{public}.{n}" for n in sorted(names) if not {n, f"__{n}"} & named]
+    assert missing == []
 
 
 def test_the_readme_lists_every_page():

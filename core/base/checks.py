@@ -5,13 +5,14 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
-from collections.abc import Collection, Iterable, Sequence, Set
-from datetime import date, timedelta
+import os
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date, timedelta, tzinfo
+from typing import Any, cast
 
-from hushgraph.core.base.durations import parse_duration
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.base.times import parse_time
-from hushgraph.core.model.vertices import VertexSet, sorted_names
+from .durations import parse_duration
+from .errors import InputError
+from .times import parse_time
 
 __all__ = [
     "choice",
@@ -19,7 +20,7 @@ __all__ = [
     "length",
     "moment",
     "number",
-    "vertex_set",
+    "path",
     "weight",
     "whole_number",
 ]
@@ -62,17 +63,10 @@ def weight(name: str, value: object) -> float:
     return amount
 
 
-def vertex_set(value: object) -> VertexSet:
-    """From a count, or from names in their public order."""
-    if isinstance(value, VertexSet):
-        return value
-    if isinstance(value, numbers.Integral):
-        return VertexSet.numbered(max(whole_number("vertices", value), 0))
-    if isinstance(value, Set):
-        return VertexSet(sorted_names(map(str, value)))  # Its order may follow the data's.
-    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return VertexSet(value)
-    raise InputError(f"vertices must be a count or a list of names, not {value!r}")
+def path(name: str, value: object) -> str | None:
+    if value is not None and not (isinstance(value, str | os.PathLike) and os.fspath(value)):
+        raise InputError(f"{name} must be a name, not {value!r}")
+    return None if value is None else str(os.fspath(value))
 
 
 def length(name: str, value: object) -> tuple[int, bool]:
@@ -96,15 +90,17 @@ def length(name: str, value: object) -> tuple[int, bool]:
     return int(size), timed
 
 
-def moment(name: str, value: object) -> float | None:
-    """Unix seconds, from a number, ISO 8601 text or a date."""
+def moment(name: str, value: object, zone: tzinfo | None = None) -> float | None:
+    """Unix seconds, from a number, ISO 8601 text or a date, which without a zone is in `zone`."""
     if value is None:
         return None
     if isinstance(value, date):
         value = value.isoformat()
+    elif getattr(getattr(value, "dtype", None), "kind", "") == "M":  # NumPy's datetime64
+        value = str(cast(Any, value).astype("datetime64[us]"))
     given = value if isinstance(value, str) else number(name, value)
     try:
-        seconds = parse_time(given)
+        seconds = parse_time(given, zone)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     if abs(seconds) >= _LATEST:

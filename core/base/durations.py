@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
-from hushgraph.core.base.errors import InputError
+from .errors import InputError
 
 __all__ = ["parse_duration"]
 

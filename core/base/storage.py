@@ -10,7 +10,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from hushgraph.core.base.errors import HushgraphError
+from .errors import HushgraphError
 
 __all__ = ["pack", "unpack"]
 

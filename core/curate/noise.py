@@ -1,40 +1,101 @@
-"""Drawing a hop's noise. What is drawn here, and the filter's state, are secret."""
+"""Adding noise to a hop's cells. What is drawn here, and the filter's state, are secret."""
 
 from __future__ import annotations
 
 import math
+from typing import Protocol
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Ints
-from hushgraph.core.base.errors import HushgraphError
-from hushgraph.core.base.storage import pack, unpack
-from hushgraph.core.curate.randomness import Randomness
-from hushgraph.core.curate.samplers import LARGEST_SCALE, discrete_laplace, gaussian, geometric
-from hushgraph.core.privacy.correlation import NoiseFilter
-from hushgraph.core.privacy.mechanisms import Gaussian, Laplace
+from ..base.arrays import Floats, Ints
+from ..base.errors import HushgraphError
+from ..base.storage import pack, unpack
+from ..model.pairs import pair_count, pair_numbers
+from ..model.segment import Segment
+from ..privacy.correlation import NoiseFilter
+from ..privacy.mechanisms import Gaussian, Laplace
+from ..settings.window import WindowSettings
+from .bounding import Cells
+from .randomness import Randomness
+from .samplers import LARGEST_SCALE, discrete_laplace, gaussian, geometric
 
-__all__ = ["CorrelatedNoise", "noisy_pairs_over_threshold"]
+__all__ = ["CorrelatedNoise", "HopNoise", "IndependentNoise", "noisy_pairs_over_threshold"]
 
 _STATE = "filter state"
 _STATE_FORMAT = 1
 
 
-class CorrelatedNoise:
-    """Gaussian noise for every pair and degree, one hop after another."""
+class HopNoise(Protocol):
+    def measure(
+        self, cells: Cells, settings: WindowSettings, sequence: int, randomness: Randomness
+    ) -> Segment:
+        """The cells with noise. No exact value may reach the segment."""
 
-    def __init__(self, mechanism: Gaussian, pair_count: int, vertex_count: int) -> None:
+    def save(self) -> bytes:
+        """What the next hop's noise depends on."""
+
+
+class IndependentNoise:
+    """Laplace noise, drawn afresh for each value."""
+
+    def __init__(self, mechanism: Laplace) -> None:
         self._mechanism = mechanism
-        self._pair_count = pair_count
-        self._state = np.zeros((2, pair_count + vertex_count))
 
-    def draw(self, randomness: Randomness) -> tuple[Ints, Ints]:
-        """The next hop's noise on the pairs and on the degrees, in whole grid steps."""
-        mechanism = self._mechanism
+    def measure(
+        self, cells: Cells, settings: WindowSettings, sequence: int, randomness: Randomness
+    ) -> Segment:
+        mechanism, size = self._mechanism, len(cells.degrees)
+        degrees = within = kept = None
+        if mechanism.measures_degrees:
+            degrees = cells.degrees + discrete_laplace(randomness, mechanism.degree_scale, size)
+        if settings.engine == "sparse":
+            kept, noisy = noisy_pairs_over_threshold(
+                randomness, mechanism, size, cells.pairs, cells.totals
+            )
+        else:
+            noisy = discrete_laplace(randomness, mechanism.pair_scale, pair_count(size))
+            noisy[cells.pairs] += cells.totals
+        if settings.has_within:
+            within = cells.within + discrete_laplace(randomness, mechanism.pair_scale, size)
+        degrees = _row_sums(noisy, size) if degrees is None else degrees
+        return Segment(sequence, 1, degrees, noisy, kept, within)
+
+    def save(self) -> bytes:
+        return b""
+
+
+class CorrelatedNoise:
+    """Gaussian noise, with one filtered series for each pair, each degree and each `within`.
+
+    Saved state brings its own filter, since the proof needs one filter for the whole stream.
+    """
+
+    def __init__(self, mechanism: Gaussian, saved: bytes = b"") -> None:
+        self._mechanism = mechanism
+        self._state: Floats = np.zeros((2, 0))
+        if saved:
+            fields, arrays = unpack(_STATE, _STATE_FORMAT, saved)
+            shape = NoiseFilter(tuple(fields["zeros"]), tuple(fields["poles"]))
+            self._mechanism = Gaussian(fields["scales"][0], fields["scales"][1], shape)
+            self._state = arrays["memory"].reshape(2, -1)
+
+    def measure(
+        self, cells: Cells, settings: WindowSettings, sequence: int, randomness: Randomness
+    ) -> Segment:
+        mechanism, size = self._mechanism, len(cells.degrees)
+        self._widen(size, settings)
         noise = mechanism.filter.step(gaussian(randomness, self._state.shape[1]), self._state)
-        pairs = np.rint(noise[: self._pair_count] * mechanism.pair_scale)
-        degrees = np.rint(noise[self._pair_count :] * mechanism.degree_scale)
-        return pairs.astype(np.int64), degrees.astype(np.int64)
+        on_pairs, on_degrees, on_within = np.split(noise, pair_count(size) + np.array([0, size]))
+        noisy = _snapped(on_pairs * mechanism.pair_scale)
+        noisy[cells.pairs] += cells.totals
+        if mechanism.measures_degrees:
+            degrees = cells.degrees + _snapped(on_degrees * mechanism.degree_scale)
+        else:
+            degrees = _row_sums(noisy, size)
+        within = None
+        if settings.has_within:
+            within = cells.within + _snapped(on_within * mechanism.pair_scale)
+        return Segment(sequence, 1, degrees, noisy, None, within)
 
     def save(self) -> bytes:
         mechanism = self._mechanism
@@ -45,15 +106,31 @@ class CorrelatedNoise:
         }
         return pack(_STATE, _STATE_FORMAT, fields, {"memory": self._state.ravel()})
 
-    def restore(self, saved: bytes) -> None:
-        """Go on from `save`, with its filter: the proof needs one filter for the whole stream."""
-        fields, arrays = unpack(_STATE, _STATE_FORMAT, saved)
-        if arrays["memory"].size != self._state.size:
+    def _widen(self, size: int, settings: WindowSettings) -> None:
+        """The old series go on, and those of new vertices start from rest."""
+        per_vertex, held = 1 + settings.has_within, self._state.shape[1]
+        old = next((n for n in range(size + 1) if pair_count(n) + per_vertex * n == held), None)
+        if old is None:
             raise HushgraphError("the filter state belongs to another vertex set")
-        shape = NoiseFilter(tuple(fields["zeros"]), tuple(fields["poles"]))
-        pair_scale, degree_scale = fields["scales"]
-        self._mechanism = Gaussian(pair_scale, degree_scale, shape)
-        self._state = arrays["memory"].reshape(self._state.shape).copy()
+        if old < size:
+            places = settings.places(old, size)
+            low, high = (places[ends] for ends in np.triu_indices(old, 1))
+            own = [pair_count(size) + kind * size + places for kind in range(per_vertex)]
+            state = np.zeros((2, pair_count(size) + per_vertex * size))
+            state[:, np.concatenate([pair_numbers(size, low, high), *own])] = self._state
+            self._state = state
+
+
+def _snapped(noise: Floats) -> Ints:
+    return np.rint(noise).astype(np.int64)
+
+
+def _row_sums(noisy: Ints, size: int) -> Ints:
+    """Where degrees are not measured, the sums of the noisy pairs stand in for them."""
+    sums = np.zeros(size, np.int64)
+    for ends in np.triu_indices(size, 1):
+        np.add.at(sums, ends, noisy)
+    return sums
 
 
 def noisy_pairs_over_threshold(
@@ -68,8 +145,8 @@ def noisy_pairs_over_threshold(
     noisy = totals + discrete_laplace(randomness, mechanism.pair_scale, len(totals))
     passed = noisy >= threshold
 
-    pair_count = vertex_count * (vertex_count - 1) // 2
-    lucky = _bernoulli_positions(randomness, mechanism.passing_chance(vertex_count), pair_count)
+    chance = mechanism.passing_chance(vertex_count)
+    lucky = _bernoulli_positions(randomness, chance, pair_count(vertex_count))
     lucky = lucky[np.isin(lucky, pairs, assume_unique=True, invert=True)]
     lifted = threshold + geometric(randomness, mechanism.pair_scale, len(lucky))
 

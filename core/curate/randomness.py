@@ -11,7 +11,7 @@ __all__ = ["Randomness", "SecureRandomness"]
 
 
 class Randomness(Protocol):
-    """A source of random bytes. A seeded NumPy generator is one, for tests: it protects nothing."""
+    """A source of `length` random bytes. A seeded NumPy generator is one, and protects nothing."""
 
     def bytes(self, length: int, /) -> bytes: ...
 

@@ -9,9 +9,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from hushgraph.core.base.arrays import Bools, Floats, Ints
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.curate.randomness import Randomness
+from ..base.arrays import Bools, Floats, Ints
+from ..base.errors import InputError
+from .randomness import Randomness
 
 __all__ = ["LARGEST_SCALE", "discrete_laplace", "gaussian", "geometric", "uniform"]
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Bools
-from hushgraph.core.files.columns.blocks import Block
-from hushgraph.core.files.sources.source import Source
+from ..base.arrays import Bools
+from .columns.blocks import Block
+from .sources.source import Source
 
 __all__ = ["BadRows", "Fault"]
 

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, Union
+from typing import TYPE_CHECKING, Any, TypeAlias, Union, Unpack
 
 import numpy as np
 from scipy import sparse
 
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.events import Events
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.model.vertices import VertexSet, sorted_names
-from hushgraph.core.releases.release import Release
+from ..base.errors import HushgraphWarning, InputError
+from ..model.events import Events
+from ..model.graph import Graph
+from ..model.plain import plain_numbers
+from ..model.vertices import VertexSet, sorted_names
+from ..releases.release import Release
+from .sources.frames import TableLike, is_table
+from .sources.options import ReadKeywords
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -24,13 +29,6 @@ __all__ = ["GraphLike", "as_edges", "as_graph"]
 _Edges: TypeAlias = tuple[Sequence[str], Events]
 
 
-class _Table(Protocol):
-    """A pandas, polars or pyarrow table."""
-
-    @property
-    def columns(self) -> Any: ...
-
-
 GraphLike: TypeAlias = Union[
     Graph,
     Release,
@@ -38,27 +36,41 @@ GraphLike: TypeAlias = Union[
     sparse.sparray,
     sparse.spmatrix,
     np.ndarray,
-    _Table,
-    Mapping[str, Any],
+    TableLike,
     Iterable[Sequence[Any]],
 ]
 
 
-def as_graph(graph: GraphLike, *, signed: bool = False) -> Graph:
+def as_graph(graph: GraphLike, *, signed: bool = False, **options: Unpack[ReadKeywords]) -> Graph:
     """The `Graph` of a release, an edge table, a matrix or a NetworkX graph.
 
-    An edge table is rows of `(u, v)` or `(u, v, w)`, a dict of columns, or a pandas or pyarrow
-    table; its names are sorted as a file's are. A square NumPy or SciPy matrix is a symmetric
-    weight matrix on the vertices `0` to `n - 1`. Repeated pairs add up and self-loops are dropped.
-    Weights must be finite, and not negative unless `signed`.
+    An edge table is rows of `(u, v)` or `(u, v, w)`; or a pandas, polars or Arrow table or a dict
+    of columns, which is read as its CSV would be, with the reader's keywords. A square NumPy or
+    SciPy matrix is a symmetric weight matrix on the vertices `0` to `n - 1`. An array of 2 by 2 or
+    3 by 3 could be either, so it warns until `input_format` is "matrix" or "edge-list".
+
+    Repeated pairs add up and self-loops are dropped. Raises `InputError` for a weight that is
+    missing or not finite, or negative unless `signed`.
     """
-    given = graph.network if isinstance(graph, Release) else graph
+    given: Any = graph.network if isinstance(graph, Release) else graph
+    if is_table(given):
+        from .edges import EdgeFile
+
+        return EdgeFile(given, **options).graph(signed=signed)
+    stated = options.pop("input_format", None)
+    if options or stated not in (None, "matrix", "edge-list"):
+        name = next(iter(options), f"input_format={stated!r}")
+        raise InputError(f"{name} does not apply to a {type(graph).__name__}")
     if isinstance(given, Graph):
-        _weights(given.w, signed)
-        return given
-    if _is_matrix(given):
-        return _from_symmetric_matrix(given, signed)
-    names, edges = as_edges(given, signed=signed)
+        weights = _weights(given.w, signed)
+        return given if weights is given.w else replace(given, w=weights)
+    if stated == "matrix" or (stated is None and _is_matrix(given)):
+        found = _from_symmetric_matrix(given, signed)
+        if stated is None:
+            _warn_if_rows(given)
+        return found
+    as_rows = isinstance(given, np.ndarray) and given.ndim == 2
+    names, edges = _from_rows(given.tolist(), signed) if as_rows else as_edges(given, signed=signed)
     return Graph.from_pairs(names, edges.u, edges.v, edges.w)
 
 
@@ -67,12 +79,16 @@ def as_edges(given: Any, *, signed: bool = False) -> _Edges:
     # Whoever holds a NetworkX graph has imported NetworkX already.
     if "networkx" in sys.modules and isinstance(given, sys.modules["networkx"].Graph):
         return _from_rows(given.edges(data="weight", default=1.0), signed, VertexSet(given))
+    if is_table(given):
+        from .edges import EdgeFile
+
+        vertices, edges = EdgeFile(given).table(signed=signed)
+        return vertices.names, edges
     if _is_matrix(given):
         entries = sparse.coo_array(_matrix(given, signed))
+        _warn_if_rows(given)
         ends = entries.row.astype(np.int64), entries.col.astype(np.int64)
         return VertexSet.numbered(given.shape[0]).names, Events(*ends, entries.data)
-    if isinstance(given, Mapping) or hasattr(given, "columns"):
-        return _from_table(given, signed)
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
         raise InputError(
             f"cannot make a graph from {type(given).__name__}; read a file with EdgeFile first"
@@ -85,45 +101,47 @@ def _is_matrix(given: object) -> bool:
         isinstance(given, np.ndarray)
         and given.ndim == 2
         and given.shape[0] == given.shape[1]
-        and given.dtype.kind in "biuf"
+        and given.dtype.kind in "biufc"
     )
 
 
+def _warn_if_rows(matrix: Any) -> None:
+    small = isinstance(matrix, np.ndarray) and len(matrix) in (2, 3) and matrix.dtype.kind != "b"
+    if small and not (matrix[:, :2] % 1).any():
+        warnings.warn(
+            f"this array is read as a weight matrix, but could be {len(matrix)} rows of edges; say"
+            " which with as_graph(array, input_format='matrix') or input_format='edge-list'",
+            HushgraphWarning,
+            stacklevel=3,
+        )
+
+
 def _matrix(given: Any, signed: bool) -> sparse.csr_array[np.float64]:
+    if not sparse.issparse(given):
+        try:
+            given = np.asanyarray(given)
+        except ValueError:
+            given = np.empty(0)
     if given.ndim != 2 or given.shape[0] != given.shape[1] or given.dtype.kind not in "biuf":
         raise InputError("a weight matrix must be square and real")
-    matrix = sparse.csr_array(given, dtype=np.float64)
-    _weights(matrix.data, signed)
-    return matrix
+    if not sparse.issparse(given):
+        cells = np.ma.filled(given.astype(np.float64, copy=False), np.nan)
+        given = sparse.coo_array(np.asarray(cells))
+    # Repeated entries must add up as floats: SciPy would add them in their own narrow type.
+    entries = given.tocoo()
+    return sparse.csr_array((_weights(entries.data, signed), entries.coords), shape=given.shape)
 
 
 def _from_symmetric_matrix(given: Any, signed: bool) -> Graph:
     matrix = _matrix(given, signed)
     if matrix.nnz and abs(matrix - matrix.T).max() > 1e-9 * abs(matrix).max():
         raise InputError(
-            "a weight matrix must be symmetric; add its transpose, or give edges as a list of rows"
+            "a weight matrix must be symmetric; add its transpose, or if it is rows of edges, use"
+            " as_graph(array, input_format='edge-list')"
         )
     upper = sparse.coo_array(sparse.triu(matrix, 1))
-    names = VertexSet.numbered(given.shape[0]).names
+    names = VertexSet.numbered(matrix.shape[0]).names
     return Graph.from_pairs(names, upper.row, upper.col, upper.data)
-
-
-def _from_table(table: Any, signed: bool) -> _Edges:
-    from hushgraph.core.files.columns.roles import match_header
-
-    labels = list(
-        table if isinstance(table, Mapping) else getattr(table, "column_names", table.columns)
-    )
-    roles = match_header([str(label) for label in labels])
-    if roles is None:
-        raise InputError(f"a table of edges needs columns u and v, and this has {labels[:8]}")
-    if "w" in roles.rivals:
-        raise InputError(f"more than one column could be the weight: {roles.rivals['w']}")
-    found = [table[labels[roles.positions[role]]] for role in "uvw" if role in roles.positions]
-    columns = [c.to_pylist() if hasattr(c, "to_pylist") else list(c) for c in found]
-    if len({len(column) for column in columns}) != 1:
-        raise InputError("the columns of a table of edges must have the same length")
-    return _from_rows(zip(*columns, strict=True), signed)
 
 
 def _from_rows(rows: Iterable[Any], signed: bool, vertices: VertexSet | None = None) -> _Edges:
@@ -152,11 +170,11 @@ def _name(value: Any) -> str:
 
 def _weights(values: Any, signed: bool) -> Any:
     try:
-        weights = np.asarray(values, np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"a weight is not a number: {error}") from None
+        weights = plain_numbers("w", values)
+    except InputError:
+        raise InputError("a weight is not a number") from None
     if not np.isfinite(weights).all():
-        raise InputError("a weight is not finite")
+        raise InputError("a weight is missing or not finite")
     if not signed and (weights < 0).any():
         raise InputError("a weight is negative")
     return weights

@@ -3,72 +3,81 @@
 from __future__ import annotations
 
 import os
-import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, Unpack
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from hushgraph.core.base.arrays import Floats, Ints, Progress
-from hushgraph.core.base.errors import PrivacyWarning
-from hushgraph.core.events import Events
-from hushgraph.core.files.bad_rows import BadRows, Fault
-from hushgraph.core.files.columns.blocks import Block, Cells, EdgeFormat, shown
-from hushgraph.core.files.columns.numbers import NumberReader
-from hushgraph.core.files.columns.roles import ColumnChoice
-from hushgraph.core.files.columns.time_columns import TimeReader
-from hushgraph.core.files.formats.detect import open_edges
-from hushgraph.core.files.sources.options import ReadKeywords, ReadOptions
-from hushgraph.core.files.sources.source import Source
-from hushgraph.core.model.totals import pair_totals
-from hushgraph.core.model.vertices import VertexSet, sorted_names
+from ..base.arrays import Floats, Progress
+from ..base.checks import known_keys
+from ..base.errors import InputError, PrivacyWarning
+from ..model.events import Events
+from ..model.reading import Reading
+from ..model.vertices import VertexSet
+from .checked_rows import CheckedRows
+from .columns.blocks import Block
+from .columns.roles import ColumnChoice
+from .own_vertices import own_vertices
+from .sources.frames import FrameSource, TableLike, is_table
+from .sources.options import ReadKeywords, ReadOptions
+from .sources.source import Source
 
 if TYPE_CHECKING:
-    from hushgraph.core.model.graph import Graph
+    from ..model.graph import Graph
 
-__all__ = ["EdgeFile", "NamedEdges"]
-
-_FOLD_ROWS = 1 << 20
+__all__ = ["EdgeFile", "EventSource", "NamedEdges", "is_table", "open_events"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class NamedEdges:
-    """Rows of a file. `u` and `v` are pyarrow arrays of strings, and `t` is in Unix seconds."""
+    """Rows of a file. `u`, `v` and `by` are pyarrow arrays of strings, and `t` is Unix seconds."""
 
     u: Any
     v: Any
     w: Floats | None
     t: Floats | None
+    by: Any = None
 
     def __len__(self) -> int:
         return len(self.u)
 
 
 class EdgeFile:
-    """A file of edges in any format that Hushgraph reads. "-" is standard input.
+    """Edges from a file in any format that Hushgraph reads, or from a table in memory.
 
-    Each method is one pass from the start. A bad row raises `InputError` with its line; with
-    `skip_bad` it is left out, and `skipped` counts those of the latest pass. The keywords are the
-    reader's command-line options.
+    `path` is a file, "-" for standard input, a pandas, polars or Arrow table, or a dict of
+    columns. The keywords are the reader's command-line options. Each method is one pass from the
+    start. A bad row raises `InputError` with its line; with `skip_bad` it is left out, and
+    `skipped` counts those of the latest pass.
+
+    `events`, `infer_vertices` and `graph` with vertices serve the private commands: they refuse
+    a guess about the file's form that a single row decides, or the rows of one protected unit.
     """
 
     def __init__(
         self,
-        path: str | os.PathLike[str],
+        path: str | os.PathLike[str] | TableLike,
         *,
         progress: Progress | None = None,
         **options: Unpack[ReadKeywords],
     ) -> None:
+        known_keys(options, ReadKeywords.__annotations__)
         settled = ReadOptions(**options)
         self._choice = ColumnChoice.parse(settled.columns)
         self._progress = progress
-        self.source = Source(path, settled)
         self.skipped = 0
+        if isinstance(path, str | os.PathLike):
+            self.source = Source(path, settled)
+        elif is_table(path):
+            self.source = FrameSource(path, settled)
+        else:
+            raise InputError(
+                f"cannot read edges from {type(path).__name__}; give a path, or a pandas, polars"
+                " or Arrow table"
+            )
 
     def __enter__(self) -> Self:
         return self
@@ -79,30 +88,42 @@ class EdgeFile:
     def close(self) -> None:
         self.source.close()
 
-    def events(self, vertices: VertexSet, *, timed: bool = False) -> Iterator[Events]:
+    def events(self, vertices: VertexSet | Reading, *, timed: bool = False) -> Iterator[Events]:
         """Stream the rows in file order, self-loops and zeros too.
 
-        A vertex outside `vertices` makes a bad row. Times are read only if `timed`, and then
-        every row needs one.
+        `vertices` is a vertex set, or the `reading` of some settings, which also says what becomes
+        of an unlisted name, whether each row needs a `by`, and the zone of times without one.
+        Times are read only if `timed`, and then every row needs one.
         """
-        for block in self._rows(times=timed, timed=timed, signed=False, vertices=vertices):
-            yield _as_events(block)
+        reading = Reading.of(vertices)
+        needed = ("t",) * timed + ("by",) * reading.owners
+        if reading.unit == "event":
+            self._warn_of_split()
+        yield from map(
+            _as_events, self._read(self._pass(self.source.privately(reading), needed=needed))
+        )
 
-    def batches(self, *, signed: bool = False) -> Iterator[NamedEdges]:
-        """Stream the rows with their names, and with weights and times if the file has them."""
-        for block in self._rows(times=True, signed=signed):
-            columns = block.columns
-            yield NamedEdges(columns["u"], columns["v"], _floats(block, "w"), _floats(block, "t"))
+    def batches(self, *, signed: bool = False, private: bool = False) -> Iterator[NamedEdges]:
+        """Stream the rows with their names, and with weights, times and owners if it has them.
+
+        Weights may be negative if `signed`. Give `private` if the rows will feed a private release.
+        """
+        source = self.source.privately() if private else self.source
+        if private:
+            self._warn_of_split()
+        for block in self._read(self._pass(source, wanted=("t", "by"), signed=signed)):
+            u, v, by = map(block.columns.get, ("u", "v", "by"))
+            yield NamedEdges(u, v, _floats(block, "w"), _floats(block, "t"), by)
 
     def infer_vertices(self, *, timed: bool = False) -> VertexSet:
         """Every name in the file, sorted. Warns that a release then does not protect them."""
-        names = _distinct(self._rows(times=timed, timed=timed, signed=False, quiet=True))
-        vertices = self._vertex_set(names)
+        rows = self._pass(self.source.privately(), needed=("t",) * timed)
+        vertices = own_vertices(rows.format, self._read(rows, quiet=True))
         if not vertices:
             raise self.source.error("it holds no edges to infer the vertices from")
         warnings.warn(
-            "the vertices are inferred from the data, so who appears in it is not protected;"
-            " give --vertices a number or a file of names to protect that",
+            "the vertices are inferred from the data, so who appears in it is not protected; give"
+            " --vertices a number or a file of names, or in a window --vertices discover",
             PrivacyWarning,
             stacklevel=2,
         )
@@ -119,176 +140,85 @@ class EdgeFile:
         self, vertices: VertexSet | None = None, *, simple: bool = False, signed: bool = False
     ) -> Graph:
         """The undirected graph. Repeated pairs add up, or weigh 1 if `simple`."""
+        from .fold import fold  # SciPy is slow to load, and windows may do without it.
+
         if vertices is None:
             vertices, rows = self._whole(signed=signed, directed=False)
             batches: Iterable[Events] = [rows]
         else:
-            batches = map(_as_events, self._rows(times=False, signed=signed, vertices=vertices))
-        graph = _fold(vertices.names, batches)
+            source = self.source.privately(Reading(vertices))
+            batches = map(_as_events, self._read(self._pass(source, signed=signed)))
+        graph = fold(vertices.names, batches)
         if simple:
             return replace(graph, w=np.sign(graph.w))
         if not np.isfinite(graph.w).all():
             raise self.source.error("a pair's weights add up to more than a float can hold")
         return graph
 
-    @cached_property
-    def _format(self) -> EdgeFormat:
-        return open_edges(self.source, self._choice)
+    def _warn_of_split(self) -> None:
+        if end := self.source.options.split:
+            unit = "--protect sender or --protect owner" if end == "v" else "--protect owner"
+            warnings.warn(
+                f"--split makes an event of each name, so where single events are protected, a row"
+                f" with 10 names is hidden only at 10 times epsilon; {unit} hides whole rows",
+                PrivacyWarning,
+                stacklevel=3,
+            )
 
-    @cached_property
-    def _weights(self) -> NumberReader:
-        return NumberReader(self.source, self._format.separator, lambda: self._text_cells("w"))
+    def _pass(self, source: Source, **what: Any) -> CheckedRows:
+        return CheckedRows(source, self._choice, progress=self._progress, **what)
 
-    @cached_property
-    def _times(self) -> TimeReader:
-        return TimeReader(self._format, lambda: self._text_cells("t"))
-
-    def _text_cells(self, role: str) -> Iterator[Cells]:
-        for block in self._format.blocks(times=role == "t"):
-            if role in block.columns and pa.types.is_string(block.columns[role].type):
-                yield block.columns[role], block.lines
+    def _read(self, rows: CheckedRows, *, quiet: bool = False) -> Iterator[Block]:
+        for block in rows.read(quiet=quiet):
+            self.skipped = rows.bad.count
+            yield block
+        self.skipped = rows.bad.count
 
     def _whole(self, *, signed: bool, directed: bool) -> tuple[VertexSet, Events]:
-        blocks = list(self._rows(times=False, signed=signed, directed=directed))
-        vertices = self._vertex_set(_distinct(blocks))
+        # A table may be on its way to a private release, and has no command to say so.
+        source = self.source.privately() if isinstance(self.source, FrameSource) else self.source
+        rows = self._pass(source, signed=signed, directed=directed)
+        blocks = list(self._read(rows))
+        vertices = own_vertices(rows.format, blocks)
         batches = [Events(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
         for block in blocks:
             block.columns |= {role: vertices.column_positions(block.columns[role]) for role in "uv"}
             batches.append(_as_events(block))
         return vertices, Events.concatenate(batches)
 
-    def _vertex_set(self, names: list[str]) -> VertexSet:
-        declared = self._format.declared
-        if isinstance(declared, range):
-            return VertexSet(declared, inferred=True)
-        if twins := _look_alikes(names):
-            self.source.warn(
-                f"{twins[0]!a:.60} and {twins[1]!a:.60} look alike, and are two vertices"
-            )
-        return VertexSet(sorted_names({*names, *map(str, declared)}), inferred=True)
 
-    def _rows(
-        self,
-        *,
-        times: bool,
-        signed: bool,
-        timed: bool = False,
-        directed: bool = False,
-        vertices: VertexSet | None = None,
-        quiet: bool = False,
-    ) -> Iterator[Block]:
-        """The good rows. `w` and `t` are NumPy floats, and with `vertices` names are positions."""
-        if vertices is not None:
-            self._format.check_header(vertices)
-        bad = BadRows(self.source, self._format.unit)
-        blocks = self._format.blocks(times=times, directed=directed, progress=self._progress)
-        for block in blocks:
-            columns = dict(block.columns)
-            faults = _name_faults(columns, vertices)
-            if "w" in columns:
-                faults += self._weight_faults(columns, block.lines, signed)
-            if timed or "t" in columns:
-                faults += self._time_faults(columns, block)
-            good = bad.sift(block, faults)
-            self.skipped = bad.count
-            checked = Block(columns, block.lines)
-            checked = checked if good is None else checked.keeping(good)
-            if len(checked.lines):
-                yield checked
-        bad.finish(quiet=quiet)
-
-    def _weight_faults(self, columns: dict[str, Any], lines: Ints, signed: bool) -> list[Fault]:
-        cells, reader = columns["w"], self._weights
-        columns["w"] = w = reader.read(cells, lines, self._format.unit)
-        faults: list[Fault] = [
-            (~np.isfinite(w), lambda row: f"the weight {reader.explain(cells[row].as_py())}")
-        ]
-        if not signed:
-            faults.append((w < 0, lambda row: f"the weight {w[row]:g} is negative"))
-        return faults
-
-    def _time_faults(self, columns: dict[str, Any], block: Block) -> list[Fault]:
-        if "t" not in columns:
-            if not self._format.rows_vary:
-                raise self.source.error(
-                    "it has no column of times; name one with --columns, such as u,v,t or t=NAME"
-                )
-            return [(np.ones(len(block.lines), np.bool_), lambda _: "the time is missing")]
-        cells, reader = columns["t"], self._times
-        columns["t"] = t = reader.read(cells, block.lines, block.time_header)
-        return [
-            (
-                np.isnan(t),
-                lambda row: reader.explain(cells[row : row + 1].cast(pa.string())[0].as_py()),
-            )
-        ]
+EventSource: TypeAlias = EdgeFile | str | os.PathLike[str] | TableLike
 
 
-def _name_faults(columns: dict[str, Any], vertices: VertexSet | None) -> list[Fault]:
-    """Replaces names by positions in `columns`, if there are `vertices`."""
-    u, v = columns["u"], columns["v"]
-    if vertices is None:
-        lengths = [np.asarray(pc.binary_length(names).fill_null(0)) for names in (u, v)]
-        return [(length == 0, lambda _: "a vertex name is missing") for length in lengths]
-    columns["u"], columns["v"] = vertices.column_positions(u), vertices.column_positions(v)
-    return [
-        (columns["u"] < 0, lambda row: _unknown(u[row].as_py(), vertices)),
-        (columns["v"] < 0, lambda row: _unknown(v[row].as_py(), vertices)),
-    ]
+def open_events(
+    given: EventSource, *, progress: Progress | None = None, **options: Unpack[ReadKeywords]
+) -> AbstractContextManager[EdgeFile]:
+    """The `given` path, table or `EdgeFile` as an `EdgeFile`, for a `with` statement.
 
-
-def _unknown(name: str | None, vertices: VertexSet) -> str:
-    if not name:
-        return "a vertex name is missing"
-    listed = [shown(known) for known in vertices.names[:2]]
-    listed += [*["..."] * (len(vertices) > 3), *map(shown, vertices.names[2:][-1:])]
-    return f"unknown vertex {shown(name)}; --vertices has {', '.join(listed)}"
-
-
-def _look_alikes(names: list[str]) -> tuple[str, str] | None:
-    """Two names that differ only in how an accent or a space is stored."""
-    plain = {unicodedata.normalize("NFKC", name): name for name in names if not name.isascii()}
-    for name in names if plain else ():
-        if (twin := plain.get(unicodedata.normalize("NFKC", name), name)) != name:
-            return name, twin
-    return None
+    The keywords are the reader's options. An `EdgeFile` has its own, and is left open. Raises
+    `InputError` for anything else.
+    """
+    if not isinstance(given, EdgeFile):
+        return EdgeFile(given, progress=progress, **options)
+    if options:
+        raise InputError(f"give {', '.join(options)} to the EdgeFile, which has its own options")
+    return nullcontext(given)
 
 
 def _as_events(block: Block) -> Events:
-    u, v, w = block.columns["u"], block.columns["v"], _floats(block, "w")
-    return Events(u, v, np.ones(len(u)) if w is None else w, _floats(block, "t"))
-
-
-def _fold(names: Sequence[str], batches: Iterable[Events]) -> Graph:
-    """Total the pairs as rows arrive, so that memory follows the graph and not the file."""
-    from hushgraph.core.model.graph import Graph
-
-    held = [Events(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
-    pairs = waiting = 0
-    for batch in batches:
-        if waiting > max(_FOLD_ROWS, pairs):
-            rows = Events.concatenate(held)
-            u, v, totals, rests = pair_totals(len(names), rows.u, rows.v, rows.w)
-            held = [Events(u, v, totals), Events(u, v, rests)[rests != 0]]
-            pairs, waiting = len(u), 0
-        held.append(batch)
-        waiting += len(batch)
-    rows = Events.concatenate(held)
-    return Graph.from_pairs(names, rows.u, rows.v, rows.w)
+    columns, w = block.columns, _floats(block, "w")
+    return Events(
+        columns["u"],
+        columns["v"],
+        np.ones(len(block.lines)) if w is None else w,
+        _floats(block, "t"),
+        columns.get("by"),
+        u_names=columns.get("u_names"),
+        v_names=columns.get("v_names"),
+    )
 
 
 def _floats(block: Block, role: str) -> Floats | None:
     values: Floats | None = block.columns.get(role)
     # What pyarrow lends is read-only, and callers may clip in place.
     return values if values is None or values.flags.writeable else values.copy()
-
-
-def _distinct(blocks: Iterable[Block]) -> list[str]:
-    seen, waiting, count = pa.array([], pa.string()), [], 0
-    for block in blocks:
-        waiting += [block.columns["u"], block.columns["v"]]
-        count += len(block.lines)
-        if count > 2 * len(seen):
-            seen, waiting, count = pa.chunked_array([seen, *waiting]).unique(), [], 0
-    names: list[str] = pa.chunked_array([seen, *waiting]).unique().to_pylist()
-    return names

@@ -11,12 +11,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, BinaryIO
 
-from hushgraph.core.base.errors import InputError
+from ..base.errors import InputError
 
 if TYPE_CHECKING:
-    from hushgraph.core.model.graph import Graph
+    from ..model.graph import Graph
 
-__all__ = ["FORMULA_START", "open_output", "write_edge_lines", "write_edges"]
+__all__ = ["FORMULA_START", "open_output", "write_edge_lines", "write_edge_rows", "write_edges"]
 
 # What a spreadsheet would run. Apostrophes count, so that guarding a name can be undone.
 FORMULA_START = r"'* *[=+\-@\t\r\n＝＋－＠]"
@@ -93,7 +93,12 @@ def write_edges(graph: Graph, out: BinaryIO) -> None:
     reader takes off again.
     """
     out.write(b"u,v,w\n")
-    write_edge_lines(graph, [_cell(name) for name in graph.names], "{},{},{}\n", out)
+    write_edge_rows(graph, "", out)
+
+
+def write_edge_rows(graph: Graph, prefix: str, out: BinaryIO) -> None:
+    """The rows of `write_edges`, each after `prefix`."""
+    write_edge_lines(graph, [_cell(name) for name in graph.names], prefix + "{},{},{}\n", out)
 
 
 def write_edge_lines(graph: Graph, labels: Sequence[str], template: str, out: BinaryIO) -> None:

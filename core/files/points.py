@@ -10,16 +10,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Floats
-from hushgraph.core.files.bad_rows import BadRows, Fault
-from hushgraph.core.files.columns.blocks import Cells, Layout, Table, shown
-from hushgraph.core.files.columns.headers import Opening
-from hushgraph.core.files.columns.numbers import NumberReader, is_number
-from hushgraph.core.files.columns.roles import plain_name
-from hushgraph.core.files.formats.detect import open_table
-from hushgraph.core.files.rosters import is_name_header
-from hushgraph.core.files.sources.options import ReadKeywords, ReadOptions
-from hushgraph.core.files.sources.source import Source
+from ..base.arrays import Floats
+from .bad_rows import BadRows, Fault
+from .columns.blocks import Cells, Layout, Table, shown
+from .columns.headers import Opening
+from .columns.numbers import NumberReader, is_number
+from .columns.roles import plain_name
+from .formats.detect import open_table
+from .rosters import is_name_header
+from .sources.options import ReadKeywords, ReadOptions
+from .sources.source import Source
 
 __all__ = ["read_points"]
 

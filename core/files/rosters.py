@@ -5,20 +5,29 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
+from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
-from hushgraph.core.files.columns.blocks import Layout, Table, shown
-from hushgraph.core.files.columns.headers import Opening, is_value
-from hushgraph.core.files.columns.roles import is_column_word, plain_name
-from hushgraph.core.files.formats.delimited import DelimitedText
-from hushgraph.core.files.formats.detect import open_table
-from hushgraph.core.files.sources.options import ReadOptions
-from hushgraph.core.files.sources.separators import NONE, SPACES
-from hushgraph.core.files.sources.source import Source
+from .columns.blocks import Layout, Table, shown
+from .columns.headers import Opening, is_value
+from .columns.roles import is_column_word, plain_name
+from .formats.delimited import DelimitedText
+from .formats.detect import open_table
+from .sources.options import ReadOptions
+from .sources.separators import NONE, SPACES
+from .sources.source import Source
 
-__all__ = ["is_name_header", "read_roster"]
+__all__ = ["is_name_header", "read_grouped_roster", "read_roster"]
 
 _PLAIN_HEADER = re.compile(r"(vertex|vertices|nodes?|names?|ids?|label)+")
+_GROUP_HEADER = re.compile(
+    "(group|team|class|department|dept|division|unit|ward|region|site|role|category|community"
+    "|cluster|type)(name|id)?"
+)
+_SUMMARY = re.compile(
+    r"(?i)(grand |sub-?)?(totals?|totale?s?|sum|summe|gesamt(summe)?|average|mean)\s*($|[:(]| \d)"
+)
 _REMEDY = "put a line with the header `name` at the top"
 _NAMED_THING = re.compile(r"(?i:[\w ]{1,30}[ _-](name|id))|[A-Za-z]*[a-z](Name|I[dD])")
 
@@ -33,33 +42,78 @@ def read_roster(path: str | os.PathLike[str], options: ReadOptions) -> list[str]
     with Source(path, options) as source:
         table = _open(source)
         lines: dict[str, int] = {}
-        for block in table.blocks(_layout(table), ["name"]):
-            faults = list(block.problems)
-            names = block.columns["name"].to_pylist()
-            for name, line in zip(names, block.lines.tolist(), strict=True):
-                if not name:
-                    faults.append((line, "the name is missing"))
-                elif lines.setdefault(name, line) != line:
-                    first = f"{table.unit} {lines[name]}"
-                    faults.append((line, f"{shown(name)} is listed twice, first on {first}"))
-            if faults:
-                line, cause = min(faults)
+        for line, name in _rows(table, _layout(table), ["name"]):
+            if lines.setdefault(name, line) != line:
+                cause = f"{shown(name)} is listed twice, first on {table.unit} {lines[name]}"
                 raise source.error(cause, line, table.unit)
-        if not lines:
-            raise source.error("it holds no names")
         return list(lines)
 
 
-def _open(source: Source) -> Table:
-    table = open_table(source, lambda row: _is_plain_header(row[0]))
+def read_grouped_roster(path: str | os.PathLike[str], options: ReadOptions) -> dict[str, str]:
+    """The first two columns of a file. A name may be repeated only with the same group."""
+    with Source(path, options) as source:
+        table = _open(source, grouped=True)
+        layout = _layout(table)
+        if layout.width < 2:
+            raise source.error(
+                "a roster needs names in its first column and groups in its second, and this has"
+                " one column; put a comma or a tab between the two"
+            )
+        layout.positions["group"] = 1
+        firsts: dict[str, tuple[int, str]] = {}
+        for line, name, group in _rows(table, layout, ["name", "group"]):
+            first, known = firsts.setdefault(name, (line, group))
+            if known != group:
+                raise source.error(
+                    f"{shown(name)} is in two groups: {shown(group)} here, and {shown(known)} on"
+                    f" {table.unit} {first}",
+                    line,
+                    table.unit,
+                )
+        return {name: group for name, (_, group) in firsts.items()}
+
+
+def _rows(table: Table, layout: Layout, roles: list[str]) -> Iterator[tuple[Any, ...]]:
+    """Each row's line and cells, up to the first fault."""
+    source, empty = table.source, True
+    for block in table.blocks(layout, roles):
+        fault = min(block.problems, default=None)
+        columns = [block.columns[role].to_pylist() for role in roles]
+        for line, *cells in zip(block.lines.tolist(), *columns, strict=True):
+            if fault and fault[0] < line:
+                break
+            if not all(cells):
+                raise source.error(f"the {roles[bool(cells[0])]} is missing", line, table.unit)
+            if _SUMMARY.match(cells[0]):
+                source.warn(
+                    f"{shown(cells[0])} on {table.unit} {line} is read as a name; if the row is a"
+                    " total, delete it",
+                    topic=f"stray {line}",
+                )
+            empty = False
+            yield line, *cells
+        if fault:
+            raise source.error(fault[1], fault[0], table.unit)
+    if empty:
+        raise source.error("it holds no names")
+
+
+def _open(source: Source, *, grouped: bool = False) -> Table:
+    table = open_table(source, lambda row: any(map(_is_plain_header, row[:1])))
     spaced = isinstance(table, DelimitedText) and table.separator == SPACES
-    if spaced and not source.options.separator and not _has_spaced_columns(table):
-        return DelimitedText(source, separator=NONE)
-    return table
+    if not spaced or source.options.separator or _has_spaced_columns(table):
+        return table
+    if grouped and all(len(row.fields) == 2 for row in Opening(table).rows):
+        return table
+    return DelimitedText(source, separator=NONE)
 
 
 def _is_plain_header(text: str) -> bool:
     return bool(_PLAIN_HEADER.fullmatch(plain_name(text)))
+
+
+def _is_group_header(text: str) -> bool:
+    return bool(_GROUP_HEADER.fullmatch(plain_name(text)))
 
 
 def _has_spaced_columns(table: Table) -> bool:
@@ -90,8 +144,14 @@ def _layout(table: Table) -> Layout:
         numeric = opening.holds_only_numbers([0])
         _warn_of_strays(opening)
         return Layout({"name": 0}, width, opening.first_line, ragged=True, numeric_names=numeric)
-    first = opening.rows[index].fields[0]
-    header = opening.take_header(index, sure=_is_plain_header(first), remedy=_REMEDY)
+    first, second, *_ = *opening.rows[index].fields, ""
+    sure = _is_plain_header(first) or (is_name_header(first) and _is_group_header(second))
+    header = opening.take_header(index, sure=sure, remedy=_REMEDY)
+    if _is_group_header(first) and _is_plain_header(second):
+        table.source.warn(
+            f"the names are read from the first column, {shown(first)}; if they are in"
+            f" {shown(second)}, move that to the front"
+        )
     if not first:
         cause = "the names must be in the first column, which has no header; is it a row index?"
         raise table.source.error(cause, header.line, table.unit)
@@ -127,7 +187,7 @@ def _unlike_header(opening: Opening) -> int | None:
     fields = opening.rows[index].fields
     if any(map(is_value, fields)) or opening.recurs(index, range(1, opening.width)):
         return None
-    named = not fields[0] or any(map(is_name_header, fields[1:]))
+    named = not fields[0] or any(is_name_header(f) or _is_group_header(f) for f in fields[1:])
     # One word above numbers is a header, and several among them are names.
     words = sum(not is_value(text) for text in opening.column(0, index))
     contrast = opening.stands_out(index) and (opening.width > 1 or not words)
@@ -141,5 +201,6 @@ def _warn_of_strays(opening: Opening) -> None:
         short = opening.width > 1 and not any(row.fields[1:])
         if short and numeric and not row.marked and not is_value(row.fields[0]):
             opening.table.source.warn(
-                f"{shown(row.fields[0])} on {opening.table.unit} {row.line} is read as a name"
+                f"{shown(row.fields[0])} on {opening.table.unit} {row.line} is read as a name",
+                topic=f"stray {row.line}",
             )

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Floats
+from ..base.arrays import Floats
 
 __all__ = ["BlockMap", "Eigenpairs", "lowest_eigenpairs"]
 

@@ -14,9 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from hushgraph.core.base.arrays import Floats, Ints
-from hushgraph.core.model.components import components
-from hushgraph.core.model.graph import Graph
+from ..base.arrays import Floats, Ints
+from ..model.components import components
+from ..model.graph import Graph
 
 __all__ = ["Coordinates", "Differences"]
 

@@ -7,45 +7,71 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy import linalg, sparse
 
-from hushgraph.core.base.arrays import Floats, Ints
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.linalg.block_iteration import BlockMap, Eigenpairs, lowest_eigenpairs
-from hushgraph.core.linalg.graded import graded_eigenpairs, recounted_eigenpairs
-from hushgraph.core.linalg.hot_spots import heavy_region, slow_region
-from hushgraph.core.linalg.preconditioners import approximate_inverse, top_preconditioner
-from hushgraph.core.model.components import components
-from hushgraph.core.model.graph import Graph
+from ..base.arrays import Floats, Ints
+from ..base.errors import InputError
+from ..model.graph import Graph
+from .block_iteration import BlockMap, Eigenpairs, lowest_eigenpairs
+from .graded import graded_eigenpairs, recounted_eigenpairs
+from .hot_spots import heavy_region, slow_region
+from .matrices import Matrix, component_labels, laplacian_matrix
+from .preconditioners import approximate_inverse, top_preconditioner
 
-__all__ = ["End", "LaplacianEigensolver", "suits_dense"]
+__all__ = [
+    "End",
+    "LaplacianEigensolver",
+    "check_room",
+    "suits_dense",
+    "suits_exact_filters",
+    "suits_filters",
+]
 
 End: TypeAlias = Literal["smallest", "largest"]
 
 _SPARE_COLUMNS = 4
+_FEWEST_FILTERED = 700  # vertices: below that, loading the compiled loop would not pay
 _MAX_ENTRIES = 150_000_000
 _REGION_VERTICES = 10_000
 _QUICK_VERTEX_STEPS = 2_000_000
 _FULL_VERTEX_STEPS = 100_000_000
 
 
-def suits_dense(vertices: int, edges: int, count: int) -> bool:
-    """Whether a dense decomposition is the cheaper way to `count` eigenpairs."""
+def check_room(vertices: int, count: int) -> None:
+    """Raise `InputError` if a full search for `count` eigenpairs would not fit in memory."""
     if min(vertices, 6 * count) * vertices > _MAX_ENTRIES:
         raise InputError(f"{count} eigenvectors of {vertices} vertices need too much memory")
+
+
+def suits_dense(vertices: int, edges: int, count: int) -> bool:
+    """Whether a dense decomposition is the cheaper way to `count` eigenpairs."""
     return vertices <= 2000 or vertices**3 <= 20_000 * edges or 12 * count > vertices
+
+
+def suits_filters(vertices: int, edges: int, count: int) -> bool:
+    """Whether the polynomial filters of `extremes` are the way to `count` eigenvalues."""
+    return count <= 8 and vertices > 2000 and not suits_dense(vertices, edges, count)
+
+
+def suits_exact_filters(matrix: Matrix, count: int) -> bool:
+    """Whether filters, run until they are exact, are worth a try before a dense decomposition."""
+    size = matrix.shape[0]
+    return count <= 8 and size >= _FEWEST_FILTERED and matrix.nnz < size**2 / 6
 
 
 class LaplacianEigensolver:
     """Finds the eigenpairs orthogonal to the constant vector, whose own eigenvalue is always 0.
 
-    With `quick` the work is bounded, at the accuracy that `spectrum_of` states.
+    With `quick` the work is bounded, at the accuracy that `spectrum_of` states. `laplacian` saves
+    making the graph's again.
     """
 
-    def __init__(self, graph: Graph, *, quick: bool = False) -> None:
+    def __init__(
+        self, graph: Graph, *, quick: bool = False, laplacian: Matrix | None = None
+    ) -> None:
         self._quick = quick
         self._signed = bool((graph.w < 0).any())
         self._edges = graph.edge_count
-        laplacian = graph.laplacian()
-        self.component_count, self._labels = components(graph)
+        laplacian = laplacian_matrix(graph) if laplacian is None else laplacian
+        self.component_count, self._labels = component_labels(graph)
         self._sizes = np.bincount(self._labels)
         # Isolated vertices only add zeros, so the solvers never see them.
         self._active = np.flatnonzero(self._sizes[self._labels] > 1)
@@ -53,23 +79,39 @@ class LaplacianEigensolver:
             laplacian = laplacian[self._active][:, self._active]
         self._matrix = laplacian
         n, groups = len(self._active), self._labels[self._active]
-        self._indicators = sparse.csr_array(
-            (self._sizes[groups] ** -0.5, (np.arange(n), groups)), shape=(n, self.component_count)
+        self._indicators: Matrix = sparse.csr_array(
+            (1 / np.sqrt(self._sizes, dtype=np.float64)[groups], groups, np.arange(n + 1)),
+            shape=(n, self.component_count),
         )
 
     def all_values(self, count: int) -> Floats | None:
         """Every eigenvalue in rising order, if that is the cheaper way to `count` of them."""
         n = len(self._active)
-        if not suits_dense(n, self._edges, count):
+        if not self._suits_dense(count):
             return None
         values = np.zeros(len(self._labels))
         values[:n] = np.linalg.eigvalsh(self._matrix.toarray())
         values[np.argsort(np.abs(values), kind="stable")[: self.component_count]] = 0
         return np.sort(values if self._signed else np.maximum(values, 0))
 
+    def exact_ends(self, count: int) -> tuple[Floats, Floats] | None:
+        """The `count` smallest and largest eigenvalues, if the graph is small enough for that."""
+        if not self._suits_dense(count):
+            return None
+        # With that many components the smallest are known, and the largest are quick to find.
+        only_zeros = self.component_count >= count and not self._signed
+        if only_zeros and suits_exact_filters(self._matrix, count):
+            from .extremes import laplacian_largest_exactly
+
+            if (largest := laplacian_largest_exactly(self._matrix)) is not None:
+                return np.zeros(count), largest[:count]
+        values = self.all_values(count)
+        return None if values is None else (values[:count], values[::-1][:count])
+
     def values(self, count: int, end: End) -> Floats:
         """Up to `count` eigenvalues, the most extreme first."""
-        return self._merged(count, end)[0]
+        filtered = self._filtered(count, end) if self._quick else None
+        return self._merged(count, end)[0] if filtered is None else filtered
 
     def pairs(self, count: int, end: End) -> Eigenpairs:
         """Up to `count` eigenpairs, the most extreme first."""
@@ -87,6 +129,41 @@ class LaplacianEigensolver:
                 vectors[:, column] = contrast / np.linalg.norm(contrast)
         return Eigenpairs(values, vectors, varying.converged)
 
+    def _suits_dense(self, count: int) -> bool:
+        n = len(self._active)
+        # The quick search takes no step on a huge graph, so it fits wherever the graph does.
+        if not (self._quick and count <= 8):
+            check_room(n, count)
+        return suits_dense(n, self._edges, count)
+
+    def _filtered(self, count: int, end: End) -> Floats | None:
+        """`values` by polynomial filters, where they are faster and do as well."""
+        n = len(self._active)
+        zeros = min(count, self.component_count - 1)
+        if self._signed or not suits_filters(n, self._edges, count):
+            return None
+        from .extremes import laplacian_largest, laplacian_smallest
+
+        if end == "largest":
+            largest = laplacian_largest(self._matrix)
+            return None if largest is None else largest[:count]
+        if zeros == count:
+            return np.zeros(count)
+        found = laplacian_smallest(self._matrix, self._indicators, count - zeros)
+        if found is None:
+            return None
+        values = np.concatenate([np.zeros(zeros), np.maximum(found.values, 0)])
+        if found.change <= (1e-5 if n <= 3 * _REGION_VERTICES else 3e-4) or self._steps < 15:
+            return values
+        return np.asarray(np.minimum(values, self._merged(count, end)[0]))
+
+    @property
+    def _steps(self) -> int:
+        n = len(self._active)
+        if self._quick:
+            return min(100, max(0, _QUICK_VERTEX_STEPS // n - 2))
+        return min(1000, max(50, _FULL_VERTEX_STEPS // n))
+
     def _merged(self, count: int, end: End) -> tuple[Floats, Ints, Eigenpairs]:
         """Merge the zeros of the components with the eigenpairs that vary inside them."""
         zeros = max(0, min(count, self.component_count - 1))
@@ -103,7 +180,7 @@ class LaplacianEigensolver:
         if count <= 0:
             return Eigenpairs(np.empty(0), np.empty((n, 0)))
         sign = 1.0 if end == "smallest" else -1.0
-        solve = self._dense if suits_dense(n, self._edges, count) else self._iterative
+        solve = self._dense if self._suits_dense(count) else self._iterative
         found = solve(count, sign)
         return found._replace(values=sign * found.values)
 
@@ -120,9 +197,7 @@ class LaplacianEigensolver:
         return Eigenpairs(sign * values[order], vectors[:, order])
 
     def _iterative(self, count: int, sign: float) -> Eigenpairs:
-        matrix, n = self._matrix, len(self._active)
-        bounded = min(100, max(0, _QUICK_VERTEX_STEPS // n - 2))
-        steps = bounded if self._quick else min(1000, max(50, _FULL_VERTEX_STEPS // n))
+        matrix, steps = self._matrix, self._steps
         start = self._start(count + _SPARE_COLUMNS, sign)
         precondition = self._preconditioner(matrix, sign, factorise=steps >= 15)
         if sign < 0 and not (self._signed or self._quick):

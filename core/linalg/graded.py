@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from hushgraph.core.base.arrays import Floats
-from hushgraph.core.base.errors import HushgraphError
-from hushgraph.core.linalg.block_iteration import Eigenpairs
+from ..base.arrays import Floats
+from ..base.errors import HushgraphError
+from .block_iteration import Eigenpairs
 
 __all__ = ["graded_eigenpairs", "recounted_eigenpairs"]
 

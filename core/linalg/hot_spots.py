@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from hushgraph.core.base.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
 
-__all__ = ["heavy_region", "slow_region"]
+__all__ = ["grown", "heavy_region", "highest", "slow_region"]
 
 _WALK_STEPS = 10
 _RINGS = 8
@@ -22,7 +22,7 @@ def heavy_region(
     laplacian: sparse.csr_array[np.float64], score: Floats, seeds: int, size: int
 ) -> Ints:
     """The `seeds` vertices of highest score and their surroundings, `size` vertices in all."""
-    return _grown(laplacian, _highest(score, seeds), score, size)
+    return grown(laplacian, highest(score, seeds), score, size)
 
 
 def slow_region(
@@ -47,26 +47,26 @@ def slow_region(
     surviving = np.square([walk(row, 0) for row in noise]).sum(axis=0)
     # The commonest tight group is a pair, whose weight to the outside needs no luck to find.
     outside = np.repeat(degrees, np.diff(starts)) + degrees[indices] + 2 * laplacian.data
-    pairs = indices[_highest(-outside, size // 20)]
-    spots = _highest(waiting, size // 10), _highest(surviving, size // 6), pairs
+    pairs = indices[highest(-outside, size // 20)]
+    spots = highest(waiting, size // 10), highest(surviving, size // 6), pairs
     seeds = np.unique(np.concatenate(spots)).astype(np.int64)
-    return _grown(laplacian, seeds, waiting, size)
+    return grown(laplacian, seeds, waiting, size)
 
 
-def _grown(laplacian: sparse.csr_array[np.float64], region: Ints, score: Floats, size: int) -> Ints:
+def grown(laplacian: sparse.csr_array[np.float64], region: Ints, score: Floats, size: int) -> Ints:
     for _ in range(_RINGS):
         pull: Floats = np.asarray(abs(laplacian[region]).sum(axis=0))
         pull[region] = 0
         ring = np.flatnonzero(pull)
-        region = np.concatenate([region, ring[_highest(pull[ring], size - len(region))]])
+        region = np.concatenate([region, ring[highest(pull[ring], size - len(region))]])
         if len(region) == size:
             return np.sort(region)
     spare = score.copy()
     spare[region] = -np.inf
-    return np.sort(np.concatenate([region, _highest(spare, size - len(region))]))
+    return np.sort(np.concatenate([region, highest(spare, size - len(region))]))
 
 
-def _highest(score: Floats, count: int) -> Ints:
+def highest(score: Floats, count: int) -> Ints:
     if count >= len(score):
         return np.arange(len(score))
     return np.argpartition(-score, count)[:count]

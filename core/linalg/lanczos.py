@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from hushgraph.core.base.arrays import Floats
+from ..base.arrays import Floats
 
 __all__ = ["Ends", "lanczos_ends"]
 
@@ -31,13 +31,17 @@ def lanczos_ends(
     """
     diagonal: list[float] = []
     beside: list[float] = []
-    image, solved, previous = start, solve(start), np.zeros(len(start))
+    # Three vectors take turns, since fresh memory costs a huge graph as much as the arithmetic.
+    image, previous, spare = start.astype(np.float64), np.zeros(len(start)), np.empty(len(start))
+    solved = solve(image)
     length = np.sqrt(image @ solved)
     for step in count(1):
-        vector, dual = solved / length, image / length
-        image = apply(vector) - length * previous
+        vector = image if solved is image else solved / length
+        dual = np.divide(image, length, out=image)
+        previous *= length
+        image = np.subtract(apply(vector), previous, out=previous)
         diagonal.append(float(image @ vector))
-        image -= diagonal[-1] * dual
+        image -= np.multiply(dual, diagonal[-1], out=spare)
         solved, previous = solve(image), dual
         length = np.sqrt(max(float(image @ solved), 0.0))
         exhausted = length <= 1e-12 * max([abs(diagonal[-1]), *beside[-1:]])

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from hushgraph.core.base.arrays import Floats
-from hushgraph.core.base.errors import HushgraphError
-from hushgraph.core.linalg.coordinates import Coordinates
-from hushgraph.core.linalg.preconditioners import approximate_factor
+from ..base.arrays import Floats
+from ..base.errors import HushgraphError
+from .coordinates import Coordinates
+from .preconditioners import approximate_factor
 
 __all__ = ["LaplacianSolver"]
 

@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from hushgraph.core.base.arrays import Floats
-from hushgraph.core.linalg.block_iteration import BlockMap
-from hushgraph.core.linalg.lanczos import lanczos_ends
+from ..base.arrays import Floats
+from .block_iteration import BlockMap
+from .lanczos import lanczos_ends
 
 __all__ = ["approximate_factor", "approximate_inverse", "top_preconditioner"]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from typing import TYPE_CHECKING
 
-from hushgraph.core.base.errors import HushgraphError
+from ..base.errors import HushgraphError
 
 if TYPE_CHECKING:
     import cvxpy

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from hushgraph.core.base.arrays import Bools, Floats, Ints
-from hushgraph.core.model.graph import Graph
+from ..base.arrays import Bools, Floats, Ints
+from .graph import Graph
 
 __all__ = ["components", "upper_triangle"]
 

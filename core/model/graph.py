@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hushgraph.core.base.arrays import Floats, Ints
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.model.totals import pair_totals
+from ..base.arrays import Floats, Ints
+from ..base.errors import InputError
+from .totals import pair_totals
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -9,13 +9,15 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hushgraph.core.base.arrays import Ints
+from ..base.arrays import Ints
 
-__all__ = ["NameIndex"]
+__all__ = ["NameIndex", "distinct_names"]
 
+_PIECE = 1 << 15
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 
@@ -54,6 +56,29 @@ class NameIndex:
 
     def _first_slots(self, names: Any) -> Ints:
         return (_hashes(names) >> np.uint64(64 - self._bits)).astype(np.int64)
+
+
+def distinct_names(names: Any) -> tuple[Any, NDArray[np.int32]]:
+    """The distinct strings of a pyarrow array, in no fixed order, and each row's place in them.
+
+    Sorting by a hash stays in the processor's cache, which a table of a million names does not.
+    """
+    bits = np.uint64(len(names).bit_length())
+    keys = np.arange(len(names), dtype=np.uint64)
+    for at in range(0, len(names), _PIECE):
+        keys[at : at + _PIECE] |= _hashes(names[at : at + _PIECE]) >> bits << bits
+    keys.sort()
+    rows = (keys & (np.uint64(1) << bits) - np.uint64(1)).astype(np.int32)
+    keys >>= bits
+    first = np.r_[True, keys[1:] != keys[:-1]][: len(keys)]
+    del keys
+    distinct, places = names.take(rows[first]), np.empty(len(names), np.int32)
+    places[rows] = np.cumsum(first, dtype=np.int32) - 1
+    # Names that only share their hash with another are told apart by pyarrow.
+    unlike = np.asarray(pc.not_equal(distinct.take(places), names))
+    rest = names.filter(unlike).dictionary_encode()
+    places[unlike] = len(distinct) + np.asarray(rest.indices)
+    return pa.concat_arrays([distinct, rest.dictionary]), places
 
 
 def _hashes(names: Any) -> NDArray[np.uint64]:

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from hushgraph.core.base.arrays import Floats
-from hushgraph.core.base.errors import HushgraphWarning, InputError
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.model.vertices import VertexSet
+from ..base.arrays import Floats
+from ..base.errors import HushgraphWarning, InputError
+from .graph import Graph
+from .vertices import VertexSet
 
 __all__ = ["neighbour_graph"]
 

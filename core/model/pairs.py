@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
 
 __all__ = [
     "add_by_pair",

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.events import Events
+from ..base.errors import InputError
+from .events import Events
 
 __all__ = ["shifting_communities"]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
 
 __all__ = ["pair_totals"]
 

@@ -6,22 +6,25 @@ import hashlib
 import unicodedata
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from contextlib import suppress
 from functools import cached_property
 from itertools import repeat
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, cast
 
 import msgspec
 import numpy as np
 
-from hushgraph.core.base.arrays import Ints
-from hushgraph.core.base.errors import InputError
+from ..base.arrays import Ints
+from ..base.checks import whole_number
+from ..base.errors import InputError
 
 if TYPE_CHECKING:
-    from hushgraph.core.model.name_index import NameIndex
+    from .name_index import NameIndex
+    from .reading import Reading
 
-__all__ = ["MAX_VERTICES", "VertexSet", "sorted_names"]
+__all__ = ["MAX_VERTICES", "VertexSet", "as_vertex_set", "sorted_names"]
 
 MAX_VERTICES = 50_000_000
 _SMALLEST_OF_LENGTH = np.array([0, 0, *(10**zeros for zeros in range(1, 18))])
@@ -36,6 +39,8 @@ class VertexSet:
 
     def __init__(self, names: Iterable[str | int], *, inferred: bool = False) -> None:
         self.inferred = inferred
+        self.reading: Reading | None = None
+        """How events name these vertices, if not simply by these names: see `Reading.of`."""
         self._numbers: range | None = None
         if isinstance(names, range) and names.step == 1 and 0 <= names.start <= MAX_VERTICES:
             self._count = max(0, names.stop - names.start)
@@ -86,13 +91,21 @@ class VertexSet:
             names = names.combine_chunks()
         names = names.cast(pa.string())
         if self._count < min(_SMALL_SET, len(names) // 4):
-            found = pc.index_in(names, value_set=self._column)
+            found = pc.index_in(names, value_set=self.column)
             positions = np.asarray(found.fill_null(-1) if found.null_count else found, np.int64)
         elif self._numbers is not None:
             return _places_in(self._numbers, _plain_numbers(names))
         else:
             positions = self._index.find(names)
         return self._respell(positions, lambda rows: names.take(rows).fill_null("").to_pylist())
+
+    @cached_property
+    def twin(self) -> str | None:
+        """A name that is listed twice, with its accents stored in two ways."""
+        if not self._accented:
+            return None
+        spellings = Counter(unicodedata.normalize("NFC", name) for name in self.names)
+        return next((name for name, count in spellings.items() if count > 1), None)
 
     def __len__(self) -> int:
         return self._count
@@ -102,14 +115,15 @@ class VertexSet:
         return dict(zip(self.names, range(self._count), strict=True))
 
     @cached_property
-    def _column(self) -> Any:
+    def column(self) -> Any:
+        """The names as a pyarrow array."""
         return _as_column(self.names, None)
 
     @cached_property
     def _index(self) -> NameIndex:
-        from hushgraph.core.model.name_index import NameIndex
+        from .name_index import NameIndex
 
-        return NameIndex(self._column)
+        return NameIndex(self.column)
 
     @cached_property
     def _accented(self) -> dict[str, int]:
@@ -122,6 +136,19 @@ class VertexSet:
             composed = (unicodedata.normalize("NFC", name) for name in names_at(missed))
             positions[missed] = [self._accented.get(name, -1) for name in composed]
         return positions
+
+
+def as_vertex_set(value: object) -> VertexSet:
+    """From a count, or from names in their public order."""
+    if isinstance(value, VertexSet):
+        return value
+    if isinstance(value, Integral):
+        return VertexSet.numbered(max(whole_number("vertices", value), 0))
+    if isinstance(value, Set):
+        return VertexSet(sorted_names(map(str, value)))  # Its order may follow the data's.
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return VertexSet(value)
+    raise InputError(f"vertices must be a count or a list of names, not {value!r}")
 
 
 def _as_numbers(names: Sequence[str | int]) -> Ints | None:

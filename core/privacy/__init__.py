@@ -1,1 +1,1 @@
-"""Noise, its calibration and the mechanisms that add it."""
+"""How much noise a budget buys. This is public arithmetic: it draws nothing."""

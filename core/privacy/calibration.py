@@ -6,13 +6,21 @@ import math
 import warnings
 from collections.abc import Callable
 
-from hushgraph.core.base.errors import InputError, PrivacyWarning
+from ..base.errors import InputError, PrivacyWarning
 
-__all__ = ["check_budget", "gaussian_epsilon", "gaussian_sigma", "laplace_epsilon"]
+__all__ = [
+    "check_budget",
+    "gaussian_epsilon",
+    "gaussian_is_sound",
+    "gaussian_sigma",
+    "laplace_epsilon",
+]
 
 _WEAK_EPSILON = 10
 _WEAK_DELTA = 1e-3
 _SAMPLER_ALLOWANCE = 1e-8
+_ROUNDING_DELTA = 1e-12
+_LARGEST_GAUSSIAN_EPSILON = 500
 _LARGEST_EPSILON = 1e24  # keeps the arithmetic finite; the noise is already below the grid
 
 
@@ -45,6 +53,12 @@ def gaussian_sigma(epsilon: float, delta: float) -> float:
         raise InputError("Gaussian noise needs a delta above 0, such as 1e-6")
     epsilon = min(epsilon, _LARGEST_EPSILON)
     return _least(lambda sigma: _log_delta(epsilon, sigma) <= math.log(delta))
+
+
+def gaussian_is_sound(epsilon: float, delta: float, sensitivity: int, cells: int) -> bool:
+    """Whether floating point is negligible beside δ, if neighbours differ in this many cells."""
+    floor = _ROUNDING_DELTA * sensitivity * cells / epsilon
+    return delta >= floor * (1 - 1e-9) and epsilon <= _LARGEST_GAUSSIAN_EPSILON
 
 
 def gaussian_epsilon(sigma: float, delta: float) -> float:

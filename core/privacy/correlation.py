@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Floats
+from ..base.arrays import Floats
 
 __all__ = ["NoiseFilter", "best_filter"]
 

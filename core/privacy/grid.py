@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hushgraph.core.base.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
 
 __all__ = ["Grid"]
 
@@ -16,6 +16,8 @@ _STEPS = 1000
 _MOST_STEPS = 10**7
 _SMALLEST_EPSILON = 1e-6
 _MOST_STRETCH = 1e60
+_COST_OF_A_CELL = 1e-8  # with its two degrees: docs/privacy.md, "Sampling"
+_MOST_HELD_BACK = 0.01
 _MOST_ROUNDED = 2.0**50  # below this, the error of a float is far less than one step
 
 
@@ -45,6 +47,19 @@ class Grid:
             return cls(weight, steps, epsilon)
         stretch = min(_SMALLEST_EPSILON / epsilon, _MOST_STRETCH)
         return cls(weight * stretch, steps, _SMALLEST_EPSILON, blind=True)
+
+    @classmethod
+    def for_unit(cls, cap: float, epsilon: float, *, finest: float) -> Grid:
+        """The grid for a cap that may be spread over many cells, one step in each.
+
+        The sampler's rounding costs a little of ε for each cell, which is held back here. The
+        grid is made coarser where that would be more than a hundredth of ε.
+        """
+        grid = cls.protecting(cap, epsilon, finest=finest)
+        most = min(_MOST_HELD_BACK * grid.epsilon / _COST_OF_A_CELL, _MOST_STEPS)
+        events = cap / min(cap, finest, 1.0)
+        steps = min(math.ceil(events * min(most // events, _STEPS)), grid.steps) or int(most)
+        return cls(grid.weight, steps, grid.epsilon - _COST_OF_A_CELL * steps, grid.blind)
 
     @property
     def unit(self) -> float:

@@ -1,7 +1,8 @@
 """How much noise a hop gets. Everything here is public: it follows from the settings alone.
 
-A hop measures each pair's total and each degree, in grid steps. Neighbouring inputs differ in
-one hop, by at most `sensitivity` steps in one pair and in each of its two degrees.
+A hop measures each cell's total and each degree, in grid steps. Neighbouring inputs differ by at
+most `sensitivity` steps in all cells of all hops together, and by twice that in the degrees.
+A `degree_scale` of 0 means that degrees are not measured, and the cells get the whole budget.
 docs/privacy.md has the proofs.
 """
 
@@ -13,9 +14,9 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Floats, Ints
-from hushgraph.core.privacy.calibration import gaussian_sigma, laplace_epsilon
-from hushgraph.core.privacy.correlation import NoiseFilter, best_filter
+from ..base.arrays import Floats, Ints
+from .calibration import gaussian_sigma, laplace_epsilon
+from .correlation import NoiseFilter, best_filter
 
 __all__ = ["Gaussian", "Laplace", "Mechanism", "noise_norm", "predicted_error"]
 
@@ -32,9 +33,15 @@ class Laplace:
     degree_scale: float
 
     @classmethod
-    def calibrated(cls, epsilon: float, sensitivity: int) -> Laplace:
+    def calibrated(cls, epsilon: float, sensitivity: int, degrees: bool = True) -> Laplace:
         scale = sensitivity / laplace_epsilon(epsilon)
+        if not degrees:
+            return cls(scale, 0.0)
         return cls(scale / (1 - _LAPLACE_DEGREE_SHARE), 2 * scale / _LAPLACE_DEGREE_SHARE)
+
+    @property
+    def measures_degrees(self) -> bool:
+        return self.degree_scale > 0
 
     def deviations(self, shares: Floats) -> tuple[float, float]:
         """The sd of the noise on a pair and on a degree, in a sum of hops with these shares."""
@@ -59,7 +66,7 @@ class Laplace:
 
     def threshold(self, vertex_count: int) -> int:
         """The least noisy total that the sparse engine keeps. About n/4 empty pairs reach it."""
-        return max(1, math.ceil(self.pair_scale * math.log(vertex_count)))
+        return max(1, math.ceil(self.pair_scale * math.log(max(vertex_count, 1))))
 
     def passing_chance(self, vertex_count: int) -> float:
         """The chance that noise alone lifts a pair to the threshold."""
@@ -82,12 +89,23 @@ class Gaussian:
 
     @classmethod
     def calibrated(
-        cls, epsilon: float, delta: float, sensitivity: int, hops_per_window: int
+        cls,
+        epsilon: float,
+        delta: float,
+        sensitivity: int,
+        hops_per_window: int,
+        degrees: bool = True,
     ) -> Gaussian:
         shape = best_filter(hops_per_window)
         scale = gaussian_sigma(epsilon, delta) * sensitivity * shape.sensitivity()
+        if not degrees:
+            return cls(scale, 0.0, shape)
         share = _GAUSSIAN_DEGREE_SHARE
         return cls(scale / math.sqrt(1 - share), scale * math.sqrt(2 / share), shape)
+
+    @property
+    def measures_degrees(self) -> bool:
+        return self.degree_scale > 0
 
     def deviations(self, shares: Floats) -> tuple[float, float]:
         """The sd of the noise on a pair and on a degree, in a sum of hops with these shares."""
@@ -127,9 +145,11 @@ def noise_norm(mechanism: Mechanism, shares: Floats, vertex_count: int, chance: 
 
 
 def _settle(values: Ints, scale: float) -> Ints:
+    if not scale:
+        return values
     mean = np.int64(round(1 / math.expm1(-1 / scale)))
     return np.maximum(values, 0) + (values < 0) * mean
 
 
 def _laplace_sd(scale: float) -> float:
-    return math.sqrt(2) * math.exp(-0.5 / scale) / -math.expm1(-1 / scale)
+    return math.sqrt(2) * math.exp(-0.5 / scale) / -math.expm1(-1 / scale) if scale else 0.0

@@ -6,16 +6,16 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
-from hushgraph.core.base.arrays import Progress
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.public_private.answering.tables import Tables
-from hushgraph.core.public_private.queries import answer_query
-from hushgraph.core.public_private.settings import PARTS_OF_QUERY, IndexSettings
-from hushgraph.core.public_private.view import UserView
+from ..base.arrays import Progress
+from ..base.errors import InputError
+from .answering.tables import Tables
+from .queries import answer_query
+from .settings import PARTS_OF_QUERY, IndexSettings
+from .view import UserView
 
 if TYPE_CHECKING:
-    from hushgraph.core.files.convert import GraphLike
-    from hushgraph.core.files.sources.options import ReadKeywords
+    from ..files.convert import GraphLike
+    from ..files.sources.options import ReadKeywords
 
 __all__ = ["PublicIndex"]
 
@@ -52,7 +52,7 @@ class PublicIndex:
         `path` is replaced only once the index is whole. `signed` allows negative weights, `only`
         names the queries to prepare for, and `sequence` picks a release from a file.
         """
-        from hushgraph.core.public_private.indexing.build import write_index
+        from .indexing.build import write_index
 
         if os.fspath(path) == "-" or (os.path.exists(path) and not os.path.isfile(path)):
             raise InputError(f"cannot keep an index in {path}: it is not a regular file")

@@ -9,9 +9,9 @@ from zlib import crc32
 
 import numpy as np
 
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.public_private.rows import starts_of
-from hushgraph.core.public_private.storage import Array, Arrays
+from ..base.errors import InputError
+from .rows import starts_of
+from .storage import Array, Arrays
 
 __all__ = ["Names", "as_name", "name_arrays", "name_hash"]
 

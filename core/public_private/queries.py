@@ -9,10 +9,10 @@ from typing import Any
 
 import msgspec
 
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.public_private.answering.tables import Tables
-from hushgraph.core.public_private.settings import PARTS_OF_QUERY
-from hushgraph.core.public_private.view import UserView
+from ..base.errors import InputError
+from .answering.tables import Tables
+from .settings import PARTS_OF_QUERY
+from .view import UserView
 
 __all__ = ["answer_query"]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from hushgraph.core.public_private.storage import Array, Arrays
+from .storage import Array, Arrays
 
 __all__ = ["Rows", "firsts", "starts_of"]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 
-from hushgraph.core.base.errors import InputError
+from ..base.errors import InputError
 
 __all__ = ["PARTS_OF_QUERY", "RESTART", "IndexSettings", "parts_for"]
 

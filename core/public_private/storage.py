@@ -19,8 +19,8 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.public_private.settings import IndexSettings
+from ..base.errors import InputError
+from .settings import IndexSettings
 
 __all__ = ["FORMAT", "Array", "Arrays", "Description", "IndexWriter", "map_index"]
 

@@ -8,18 +8,18 @@ from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
-from hushgraph.core.base.errors import HushgraphWarning, InputError
-from hushgraph.core.public_private.answering.affinity import estimate_affinity
-from hushgraph.core.public_private.answering.balls import Balls, measure_balls
-from hushgraph.core.public_private.answering.cluster import cluster_members
-from hushgraph.core.public_private.answering.components import count_components
-from hushgraph.core.public_private.answering.distance import estimate_distance
-from hushgraph.core.public_private.answering.pagerank import top_pagerank
-from hushgraph.core.public_private.answering.private_graph import PrivateGraph
-from hushgraph.core.public_private.answering.reach import count_reach
-from hushgraph.core.public_private.answering.tables import Tables
-from hushgraph.core.public_private.names import as_name
-from hushgraph.core.public_private.settings import PARTS_OF_QUERY
+from ..base.errors import HushgraphWarning, InputError
+from .answering.affinity import estimate_affinity
+from .answering.balls import Balls, measure_balls
+from .answering.cluster import cluster_members
+from .answering.components import count_components
+from .answering.distance import estimate_distance
+from .answering.pagerank import top_pagerank
+from .answering.private_graph import PrivateGraph
+from .answering.reach import count_reach
+from .answering.tables import Tables
+from .names import as_name
+from .settings import PARTS_OF_QUERY
 
 __all__ = ["UserView"]
 
@@ -31,6 +31,7 @@ class UserView:
 
     The algorithms are those of Chierichetti, Epasto, Kumar, Lattanzi and Mirrokni (2015). Their
     cost grows with the private edges and the index's settings, not with the public graph.
+    `tables` are the index's own, and `warn` is called with each warning about the private edges.
     """
 
     def __init__(

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import reduce
 
 import numpy as np
 
-from hushgraph.core.base.errors import HushgraphError
-from hushgraph.core.estimate.sums import NoisySums
-from hushgraph.core.window.segment import Segment
+from ..base.errors import HushgraphError
+from ..model.segment import Segment
+from .sums import NoisySums, weighted_sum
 
-__all__ = ["CheckpointList", "weighted_sum"]
+__all__ = ["CheckpointList"]
 
 _ROUNDING = 1e-9
 
@@ -28,18 +28,9 @@ class CheckpointList:
     first two (Arora, Upadhyay and Upadhyay 2021, Definition 2).
     """
 
-    def __init__(
-        self,
-        hops_per_window: int,
-        rho: float,
-        noise_floor: float,
-        is_below: Callable[[NoisySums, float], bool],
-        segments: Iterable[Segment] = (),
-    ) -> None:
+    def __init__(self, hops_per_window: int, rho: float, segments: Iterable[Segment] = ()) -> None:
         self._hops_per_window = hops_per_window
         self._rho = rho
-        self._noise_floor = noise_floor
-        self._is_below = is_below
         self.segments: list[Segment] = []
         for segment in sorted(segments, key=lambda segment: segment.first):
             self._append(segment)
@@ -60,11 +51,12 @@ class CheckpointList:
         while self.segments[0].end <= self.window_start:
             del self.segments[0]
 
-    def window(self) -> NoisySums:
-        """The window's sums, with the oldest segment in proportion."""
-        return weighted_sum(self.segments, [self.oldest_share] + [1.0] * (len(self.segments) - 1))
+    @property
+    def weights(self) -> list[float]:
+        """What each segment counts for in the window: the oldest in proportion, the rest whole."""
+        return [self.oldest_share] + [1.0] * (len(self.segments) - 1)
 
-    def prune(self) -> None:
+    def prune(self, noise_floor: float, is_below: Callable[[NoisySums, float], bool]) -> None:
         """Merge segments that are wholly inside the window, which leaves its sums as they are."""
         segments, rho = self.segments, self._rho
         if rho == 0:
@@ -78,37 +70,20 @@ class CheckpointList:
             first, second = segments[at : at + 2]
             onward += first.degrees
             # Without noise the difference is singular, and rounding must not decide the test.
-            level = self._noise_floor + _ROUNDING * (1 + float(np.abs(onward).max()))
-            if (-rho * onward + first.degrees + second.degrees).max() <= level:
+            level = noise_floor + _ROUNDING * (1 + float(np.abs(onward).max(initial=0)))
+            if (-rho * onward + first.degrees + second.degrees).max(initial=0) <= level:
                 later = [reduce(Segment.followed_by, later)] if later else []
                 weights = [1 - rho, 1 - rho] + [-rho] * len(later)
-                if self._is_below(weighted_sum([first, second, *later], weights), level):
+                if is_below(weighted_sum([first, second, *later], weights), level):
                     segments[at : at + 2] = [first.followed_by(second)]
                     continue
             later.insert(0, second)
 
-    def _append(self, segment: Segment) -> None:
+    def check_next(self, segment: Segment) -> None:
+        """Raise `HushgraphError` unless this segment starts where the last one ends."""
         if self.segments and segment.first != self.segments[-1].end:
             raise HushgraphError(f"expected hop {self.segments[-1].end}, not hop {segment.first}")
+
+    def _append(self, segment: Segment) -> None:
+        self.check_next(segment)
         self.segments.append(segment)
-
-
-def weighted_sum(segments: Sequence[Segment], weights: Sequence[float]) -> NoisySums:
-    """Σ weight × segment."""
-    shares = np.repeat(weights, [segment.hops for segment in segments])
-    degrees = np.zeros(len(segments[0].degrees))
-    for segment, weight in zip(segments, weights, strict=True):
-        degrees += weight * segment.degrees
-    scaled = (
-        s.totals if weight == 1 else weight * s.totals
-        for s, weight in zip(segments, weights, strict=True)
-    )
-    numbers = [segment.pairs for segment in segments if segment.pairs is not None]
-    if numbers:
-        pairs, slots = np.unique(np.concatenate(numbers), return_inverse=True)
-        totals = np.bincount(slots, np.concatenate(list(scaled))).astype(np.float64)
-        return NoisySums(degrees, totals, pairs, shares)
-    totals = np.zeros(len(segments[0].totals))
-    for part in scaled:
-        totals += part
-    return NoisySums(degrees, totals, None, shares)

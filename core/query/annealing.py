@@ -8,8 +8,8 @@ from functools import cached_property
 import numba
 import numpy as np
 
-from hushgraph.core.base.arrays import Bools, Floats, Ints
-from hushgraph.core.query.subject import Subject
+from ..base.arrays import Bools, Floats, Ints
+from .subject import Subject
 
 __all__ = ["Annealer"]
 

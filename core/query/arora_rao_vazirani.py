@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import linalg, sparse
 
-from hushgraph.core.base.arrays import Floats, Ints
-from hushgraph.core.base.errors import HushgraphError
-from hushgraph.core.linalg.semidefinite import solve_program
+from ..base.arrays import Floats, Ints
+from ..base.errors import HushgraphError
+from ..linalg.semidefinite import solve_program
 
 __all__ = ["MAX_VERTICES", "relax_sparsest_cut", "rounding_scores"]
 

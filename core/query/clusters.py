@@ -9,13 +9,14 @@ import numpy as np
 from scipy import linalg
 from scipy.sparse import csgraph
 
-from hushgraph.core.base.arrays import Floats, Ints
-from hushgraph.core.files.convert import GraphLike
-from hushgraph.core.linalg.block_iteration import Eigenpairs, lowest_eigenpairs
-from hushgraph.core.linalg.eigenpairs import suits_dense
-from hushgraph.core.model.components import components
-from hushgraph.core.query.kmeans import kmeans
-from hushgraph.core.query.subject import Subject
+from ..base.arrays import Floats, Ints
+from ..files.convert import GraphLike
+from ..linalg.block_iteration import Eigenpairs, lowest_eigenpairs
+from ..linalg.eigenpairs import check_room, suits_dense
+from ..model.components import components
+from .kmeans import kmeans
+from .standing import warn_if_noise
+from .subject import Subject
 
 __all__ = ["Guess", "cluster_labels", "clusters", "guess_cluster_count"]
 
@@ -38,6 +39,7 @@ def clusters(graph: GraphLike, k: int | None = None) -> dict[str, int]:
     the mean degree is added to each degree, so that neither a light vertex with noisy edges nor a
     few heavy pairs claim an eigenvector. Without `k`, the gaps in the spectrum pick from 2 to 12.
     """
+    warn_if_noise(graph)
     subject = Subject.of(graph)
     labels = cluster_labels(subject, guess_cluster_count(subject).k if k is None else k)
     return dict(zip(subject.graph.names, labels.tolist(), strict=True))
@@ -96,6 +98,7 @@ def _leading(subject: Subject, count: int) -> Eigenpairs:
     degrees = np.maximum(tempered.degrees(), 0)
     typical = degrees[degrees > 0].mean() if degrees.any() else 1.0
     scale = (degrees + typical)[:, None] ** -0.5
+    check_room(n, count)
     # These eigenvalues are well apart, so iteration pays sooner than it does for a Laplacian.
     if suits_dense(n, subject.graph.edge_count, count) and n <= max(_DENSE_VERTICES, 30 * count):
         matrix = -scale * tempered.dense_weights() * scale.T

@@ -9,11 +9,14 @@ from typing import Literal, TypeAlias, get_args
 import msgspec
 import numpy as np
 
-from hushgraph.core.base import checks as options
-from hushgraph.core.base.arrays import Bools
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.files.convert import GraphLike
-from hushgraph.core.query.subject import Subject
+from ..base import checks
+from ..base.arrays import Bools
+from ..base.errors import InputError
+from ..files.convert import GraphLike
+from ..releases.release import Release
+from .intervals import Intervals
+from .standing import warn_if_noise
+from .subject import Subject
 
 __all__ = ["CutMethod", "CutValue", "FoundCut", "check_method", "cut_value", "smaller_side"]
 
@@ -21,10 +24,15 @@ CutMethod: TypeAlias = Literal["fast", "sdp"]
 
 
 class CutValue(msgspec.Struct, frozen=True, omit_defaults=True):
-    """The weight of a cut. Only a release gives an `error_bound`."""
+    """The weight of a cut. Only a release gives the other two fields.
+
+    `interval` holds the truth about 95% of the time, for sets chosen without looking at the
+    release. `error_bound` is far wider, and holds for all sets at once.
+    """
 
     value: float
     error_bound: float | None = None
+    interval: tuple[float, float] | None = None
 
 
 class FoundCut(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -47,6 +55,7 @@ def cut_value(
     The weight is -xᵀLy for the two indicator vectors. A Laplacian ignores constants, so they can
     be centred, to squared lengths s(n-s)/n and t(n-t)/n. A release's spectral bound times both
     lengths therefore bounds the error, for all cuts at once, whenever that bound holds.
+    Raises `InputError` if a set is empty or names an unknown vertex, or if the two overlap.
     """
     subject = Subject.of(graph)
     first = _indicator(subject, members)
@@ -54,10 +63,13 @@ def cut_value(
     if shared := subject.names_in(first & second):
         raise InputError(f"the two sets overlap: both hold {shared[0]!r}")
     value = subject.weight_between(first, second)
-    if subject.error_bound is None:
+    if not isinstance(graph, Release):
         return CutValue(value)
+    warn_if_noise(graph)
     n, s, t = subject.size, int(first.sum()), int(second.sum())
-    return CutValue(value, subject.error_bound * math.sqrt(s * (n - s) * t * (n - t)) / n)
+    bound = graph.error_bound * math.sqrt(s * (n - s) * t * (n - t)) / n
+    low, high = Intervals(graph).between(first, second) if t else (0, 0)
+    return CutValue(value, bound, (float(low), float(high)))
 
 
 def _indicator(subject: Subject, names: Iterable[str | int]) -> Bools:
@@ -75,7 +87,7 @@ def smaller_side(side: Bools) -> Bools:
 
 
 def check_method(method: str, vertices: int, sdp_limit: int) -> None:
-    options.choice("method", method, get_args(CutMethod))
+    checks.choice("method", method, get_args(CutMethod))
     if method == "sdp" and vertices > sdp_limit:
         raise InputError(
             f"the sdp method takes at most {sdp_limit:,} vertices and this graph has {vertices:,};"

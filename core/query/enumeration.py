@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Bools, Floats
-from hushgraph.core.query.subject import Subject
+from ..base.arrays import Bools, Floats
+from .subject import Subject
 
 __all__ = ["ENUMERATION_LIMIT", "all_cuts"]
 

@@ -7,9 +7,9 @@ import math
 import numpy as np
 from scipy import optimize
 
-from hushgraph.core.base.arrays import Bools, Floats
-from hushgraph.core.base.errors import HushgraphError
-from hushgraph.core.query.subject import Subject
+from ..base.arrays import Bools, Floats
+from ..base.errors import HushgraphError
+from .subject import Subject
 
 __all__ = ["MAX_VERTICES", "relax_max_cut", "round_by_hyperplanes"]
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 from scipy.cluster.vq import vq
 
-from hushgraph.core.base.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
 
 __all__ = ["kmeans"]
 

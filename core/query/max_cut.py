@@ -6,17 +6,18 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from hushgraph.core.base.arrays import Bools, Progress
-from hushgraph.core.files.convert import GraphLike
-from hushgraph.core.query.annealing import Annealer
-from hushgraph.core.query.cuts import CutMethod, FoundCut, check_method, smaller_side
-from hushgraph.core.query.enumeration import ENUMERATION_LIMIT, all_cuts
-from hushgraph.core.query.goemans_williamson import (
+from ..base.arrays import Bools, Progress
+from ..files.convert import GraphLike
+from .annealing import Annealer
+from .cuts import CutMethod, FoundCut, check_method, smaller_side
+from .enumeration import ENUMERATION_LIMIT, all_cuts
+from .goemans_williamson import (
     MAX_VERTICES,
     relax_max_cut,
     round_by_hyperplanes,
 )
-from hushgraph.core.query.subject import Subject
+from .standing import warn_if_noise
+from .subject import Subject
 
 __all__ = ["max_cut"]
 
@@ -34,6 +35,7 @@ def max_cut(
     Williamson's algorithm followed by local moves, and adds `upper_bound`. If no cut has a
     positive weight, the set is empty.
     """
+    warn_if_noise(graph)
     subject = Subject.of(graph)
     check_method(method, subject.size, MAX_VERTICES)
     bound = None

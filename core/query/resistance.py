@@ -7,14 +7,15 @@ import warnings
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from hushgraph.core.base.arrays import Progress
-from hushgraph.core.base.errors import HushgraphError, HushgraphWarning, InputError
-from hushgraph.core.files.convert import GraphLike, as_graph
-from hushgraph.core.linalg.eigenpairs import LaplacianEigensolver
-from hushgraph.core.model.components import components
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.query.subject import Subject
-from hushgraph.core.sparsify.resistances import check_positive, edge_resistances, pair_resistance
+from ..base.arrays import Progress
+from ..base.errors import HushgraphError, HushgraphWarning, InputError
+from ..files.convert import GraphLike, as_graph
+from ..linalg.eigenpairs import LaplacianEigensolver
+from ..model.components import components
+from ..model.graph import Graph
+from ..sparsify.resistances import check_positive, edge_resistances, pair_resistance
+from .standing import warn_if_noise
+from .subject import Subject
 
 __all__ = ["effective_resistances", "resistance"]
 
@@ -29,6 +30,7 @@ def resistance(graph: GraphLike, a: str | int, b: str | int) -> float | None:
     Negative weights are allowed while the Laplacian stays positive definite. If noise has cost a
     release that, this warns and answers for a graph of its positive pairs at the same degrees.
     """
+    warn_if_noise(graph)
     subject = Subject.of(graph)
     first, second = subject.positions([a, b]).tolist()
     if first == second:

@@ -6,20 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Bools
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.files.convert import GraphLike
-from hushgraph.core.linalg.eigenpairs import LaplacianEigensolver
-from hushgraph.core.model.components import components
-from hushgraph.core.query.arora_rao_vazirani import (
+from ..base.arrays import Bools
+from ..base.errors import InputError
+from ..files.convert import GraphLike
+from ..linalg.eigenpairs import LaplacianEigensolver
+from ..model.components import components
+from .arora_rao_vazirani import (
     MAX_VERTICES,
     relax_sparsest_cut,
     rounding_scores,
 )
-from hushgraph.core.query.cuts import CutMethod, FoundCut, check_method, smaller_side
-from hushgraph.core.query.enumeration import ENUMERATION_LIMIT, all_cuts
-from hushgraph.core.query.subject import Subject
-from hushgraph.core.query.sweep import CutRatio
+from .cuts import CutMethod, FoundCut, check_method, smaller_side
+from .enumeration import ENUMERATION_LIMIT, all_cuts
+from .standing import warn_if_noise
+from .subject import Subject
+from .sweep import CutRatio
 
 __all__ = ["expansion", "sparsest_cut"]
 
@@ -34,6 +35,7 @@ def sparsest_cut(graph: GraphLike, *, method: CutMethod = "fast") -> FoundCut:
     `fast` is exact up to 16 vertices, and a spectral sweep with local moves beyond. `sdp` is the
     algorithm of Arora, Rao and Vazirani followed by the same moves, and adds `lower_bound`.
     """
+    warn_if_noise(graph)
     return _least(CutRatio(Subject.of(graph), per_pair=True), method)
 
 
@@ -42,6 +44,7 @@ def expansion(graph: GraphLike, *, method: CutMethod = "fast") -> FoundCut:
 
     The methods are those of `sparsest_cut`, whose ratio is within a factor 2 of this one over n.
     """
+    warn_if_noise(graph)
     return _least(CutRatio(Subject.of(graph), per_pair=False), method)
 
 

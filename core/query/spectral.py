@@ -8,15 +8,19 @@ from typing import get_args
 import msgspec
 import numpy as np
 
-from hushgraph.core.base import checks as options
-from hushgraph.core.base.errors import HushgraphWarning
-from hushgraph.core.files.convert import GraphLike
-from hushgraph.core.linalg.block_iteration import Eigenpairs
-from hushgraph.core.linalg.eigenpairs import End, LaplacianEigensolver
-from hushgraph.core.query.subject import Subject
-from hushgraph.core.releases.release import Spectrum
+from ..base import checks
+from ..base.errors import HushgraphWarning
+from ..files.convert import GraphLike
+from ..linalg.block_iteration import Eigenpairs, lowest_eigenpairs
+from ..linalg.eigenpairs import End, LaplacianEigensolver
+from ..linalg.normalized import normalized_spectrum
+from ..releases.release import Spectrum
+from .standing import warn_if_noise
+from .subject import Subject
 
-__all__ = ["Eigenmap", "eigenmap", "laplacian_spectrum"]
+__all__ = ["Eigenmap", "eigenmap", "laplacian_spectrum", "spectrum_of_subject"]
+
+_MOST_DENSE = 2000
 
 
 class Eigenmap(msgspec.Struct, frozen=True):
@@ -30,18 +34,50 @@ def laplacian_spectrum(graph: GraphLike, k: int | None = None) -> Spectrum:
     """The `k` smallest eigenvalues, rising, and the `k` largest, falling. By default up to 8.
 
     Each is within a release's `error_bound` of the true graph's, when that bound holds (Weyl).
+    `normalized` has the `k` smallest of I − (D + τ)^−½ A (D + τ)^−½, with τ the mean degree: about
+    one stands below the others for each community. The bound is not about those.
     """
-    subject = Subject.of(graph)
-    if k is None:
-        k = min(8, subject.size)
-    else:
+    warn_if_noise(graph)
+    return spectrum_of_subject(Subject.of(graph), k)
+
+
+def spectrum_of_subject(subject: Subject, k: int | None = None) -> Spectrum:
+    if k is not None:
         subject.check_count(k)
+    elif not (k := min(8, subject.size)):
+        return Spectrum([], [], [])
     solver = LaplacianEigensolver(subject.graph)
     # Unless a value can be negative, the constant vector's zero is the first of the smallest.
     below = k if subject.signed else k - 1
     smallest = _pairs(subject, solver, below, "smallest").values.tolist()
     largest = _pairs(subject, solver, k, "largest").values.tolist()
-    return Spectrum(sorted([0.0, *smallest])[:k], sorted([0.0, *largest], reverse=True)[:k])
+    return Spectrum(
+        sorted([0.0, *smallest])[:k],
+        sorted([0.0, *largest], reverse=True)[:k],
+        _normalized(subject, k),
+    )
+
+
+def _normalized(subject: Subject, k: int) -> list[float]:
+    n, degrees = subject.size, np.maximum(subject.degrees(), 0)
+    dense = n <= max(_MOST_DENSE, 5 * k)
+    if not degrees.any():
+        return [1.0] * k
+    if dense and not subject.overlay:
+        return normalized_spectrum(subject.graph, k)
+    scale = (degrees + degrees.mean())[:, None] ** -0.5
+    if dense:
+        values = np.linalg.eigvalsh(np.eye(n) - scale * subject.dense_weights() * scale.T)[:k]
+    else:
+        # Unlike a release, a query may take the time to converge.
+        values = lowest_eigenpairs(
+            lambda block: block - scale * subject.weights_times(scale * block),
+            np.random.default_rng(0).standard_normal((n, k + 4)),
+            k,
+            steps=int(np.clip(5_000_000 // n, 30, 300)),
+            tolerance=1e-6,
+        ).values
+    return [float(value) for value in values]
 
 
 def eigenmap(graph: GraphLike, k: int = 2, *, end: End = "smallest") -> Eigenmap:
@@ -51,7 +87,8 @@ def eigenmap(graph: GraphLike, k: int = 2, *, end: End = "smallest") -> Eigenmap
     approximation of Arora and Upadhyay's Theorem 6. The constant vector says nothing, so it is left
     out, unless `k` is the number of vertices, when it comes last.
     """
-    options.choice("end", end, get_args(End))
+    checks.choice("end", end, get_args(End))
+    warn_if_noise(graph)
     subject = Subject.of(graph)
     subject.check_count(k)
     values, vectors, _ = _pairs(subject, LaplacianEigensolver(subject.graph), k, end)

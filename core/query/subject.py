@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from hushgraph.core.base import checks as options
-from hushgraph.core.base.arrays import Bools, Floats, Ints
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.files.convert import GraphLike, as_graph
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.model.vertices import VertexSet
-from hushgraph.core.releases.release import Release
+from ..base import checks
+from ..base.arrays import Bools, Floats, Ints
+from ..base.errors import InputError
+from ..files.convert import GraphLike, as_graph
+from ..model.graph import Graph
+from ..model.vertices import VertexSet
+from ..releases.release import Release
 
 __all__ = ["Subject"]
 
@@ -99,7 +99,7 @@ class Subject:
         return [self.graph.names[position] for position in np.flatnonzero(members).tolist()]
 
     def check_count(self, k: int) -> None:
-        if options.whole_number("k", k) < 1:
+        if checks.whole_number("k", k) < 1:
             raise InputError(f"k must be at least 1, not {k}")
         if k > self.size:
             raise InputError(f"k is {k}, more than the graph's {self.size} vertices")

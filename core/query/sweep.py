@@ -10,9 +10,9 @@ from functools import cached_property
 import numba
 import numpy as np
 
-from hushgraph.core.base.arrays import Bools, Floats, Ints
-from hushgraph.core.query.annealing import Annealer
-from hushgraph.core.query.subject import Subject
+from ..base.arrays import Bools, Floats, Ints
+from .annealing import Annealer
+from .subject import Subject
 
 __all__ = ["CutRatio"]
 

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import msgspec
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hushgraph.core.base.arrays import Floats, Ints
-from hushgraph.core.base.errors import HushgraphError, InputError
-from hushgraph.core.releases.release import Release
+from ..base.arrays import Floats, Ints
+from ..base.errors import HushgraphError, InputError
+from ..model.graph import Graph
+from .contents import Contents
 
-__all__ = ["FORMAT", "HEADER_FIELDS", "encode_parts", "encode_release"]
+__all__ = ["FORMAT", "HEADER_FIELDS", "VERTEX_FIELDS", "encode_parts", "encode_release"]
 
 FORMAT = 1
 HEADER_FIELDS = (
     "graph",
     "sequence",
     "window",
+    "filling",
     "privacy",
     "method",
     "engine",
@@ -29,21 +31,27 @@ HEADER_FIELDS = (
     "error_bound",
     "overlay",
     "filler_share",
+    "total",
+    "structure",
+    "noise",
     "spectrum",
 )
-_PART_OVERHEAD_BYTES = 100
+VERTEX_FIELDS = {"degrees": "degree", "within": "weight in `within`"}
+"""The lists that have a number for each vertex, and what a message calls one."""
+_PART_OVERHEAD_BYTES = 120
+_EDGES_AT_ONCE = 1 << 15  # few enough to stay in the processor's cache
 
 
-def encode_release(release: Release) -> bytes:
+def encode_release(release: Contents) -> bytes:
     """The release as one JSON object."""
     lists = _lists(release)
     return _object(_header(release), {name: items.cut(0, None) for name, items in lists.items()})
 
 
-def encode_parts(release: Release, max_bytes: int) -> list[bytes]:
+def encode_parts(release: Contents, max_bytes: int) -> list[bytes]:
     """The release as one or more JSON objects of at most `max_bytes`, with `part` and `parts`.
 
-    Each repeats the other fields and holds a slice of `vertices`, `edges` and `degrees`.
+    Each repeats the other fields and holds a slice of `vertices`, `edges`, `degrees` and `within`.
     """
     header, lists = _header(release), _lists(release)
     room = max_bytes - len(msgspec.json.encode(header)) - _PART_OVERHEAD_BYTES
@@ -54,43 +62,70 @@ def encode_parts(release: Release, max_bytes: int) -> list[bytes]:
     ]
 
 
-class _Items:
+class _Items(NamedTuple):
     """The JSON texts of a list's items, each followed by a comma, end to end in one buffer."""
 
-    def __init__(self, *pieces: Any) -> None:
-        texts = [pa.scalar(p, pa.large_string()) if isinstance(p, str) else p for p in pieces]
-        joined = pc.binary_join_element_wise(*texts, pa.scalar("", pa.large_string()))
-        _, offsets, data = joined.buffers()
-        self.offsets: Ints = np.frombuffer(offsets, np.int64, len(joined) + 1)
-        self._data = memoryview(data or b"")
+    offsets: Ints
+    text: memoryview
+
+    @classmethod
+    def of(cls, texts: Any) -> _Items:
+        _, offsets, data = texts.buffers()
+        return cls(np.frombuffer(offsets, np.int64, len(texts) + 1), memoryview(data or b""))
 
     def cut(self, first: int, end: int | None) -> memoryview:
-        return self._data[self.offsets[first] : self.offsets[-1 if end is None else end]][:-1]
+        return self.text[self.offsets[first] : self.offsets[-1 if end is None else end]][:-1]
 
 
-def _header(release: Release) -> dict[str, Any]:
+def _header(release: Contents) -> dict[str, Any]:
     fields = {name: getattr(release, name) for name in HEADER_FIELDS}
     plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in fields.items()}
     return {"format": FORMAT} | {name: value for name, value in plain.items() if value is not None}
 
 
-def _lists(release: Release) -> dict[str, _Items]:
-    network = release.network
-    quoted = pa.array(list(map(msgspec.json.encode, network.names)), pa.large_string())
-    first, second = quoted.take(network.u), quoted.take(network.v)
-    lists = {
-        "vertices": _Items(quoted, ","),
-        "edges": _Items("[", first, ",", second, ",", _numbers(network.w), "],"),
-    }
-    if release.degrees is not None:
-        lists["degrees"] = _Items(_numbers(release.degrees), ",")
+def _lists(release: Contents) -> dict[str, _Items]:
+    names = _quoted(release.network.names)
+    lists = {"vertices": _Items.of(names), "edges": _edges(release.network, names)}
+    for name in VERTEX_FIELDS:
+        if (values := getattr(release, name)) is not None:
+            lists[name] = _Items.of(_followed_by(",", _finite(values)))
     return lists
 
 
-def _numbers(values: Floats) -> Any:
+def _edges(network: Graph, names: Any) -> _Items:
+    """Each edge is three rows of one table: two names, and a weight that opens the next edge."""
+    weights = pc.dictionary_encode(_finite(network.w))
+    table = pa.concat_arrays([names, _followed_by("],[", weights.dictionary)])
+    columns = network.u, network.v, np.asarray(weights.indices) + len(names)
+    offsets, text = np.zeros(network.edge_count + 1, np.int64), bytearray(b"[")
+    for first in range(0, network.edge_count, _EDGES_AT_ONCE):
+        end = first + _EDGES_AT_ONCE
+        rows = np.stack([column[first:end] for column in columns], axis=1).ravel()
+        piece = _Items.of(table.take(rows))
+        offsets[first + 1 : end + 1] = piece.offsets[3::3] + (len(text) - 1)
+        text += piece.text[: piece.offsets[-1]]
+    return _Items(offsets, memoryview(text))
+
+
+def _quoted(names: Sequence[str]) -> Any:
+    """Each name as a JSON string and a comma, cut from the text of the whole list if it can be."""
+    text = msgspec.json.encode(names if isinstance(names, list | tuple) else list(names))
+    marks = np.flatnonzero(np.frombuffer(text, np.uint8) == ord('"'))
+    if b"\\" in text or len(marks) != 2 * len(names) or not len(marks):
+        return _followed_by(",", pa.array(list(map(msgspec.json.encode, names)), pa.large_string()))
+    buffers = np.append(marks[::2], len(text)), text[:-1] + b","
+    return pa.LargeStringArray.from_buffers(len(names), *map(pa.py_buffer, buffers))
+
+
+def _followed_by(end: str, items: Any) -> Any:
+    ends = pa.array([end, ""], pa.large_string())
+    return pc.binary_join_element_wise(items.cast(pa.large_string()), ends[0], ends[1])
+
+
+def _finite(values: Floats) -> Any:
     if not np.isfinite(values).all():
         raise HushgraphError("a release holds a weight that is not finite")
-    return pa.array(values).cast(pa.large_string())
+    return pa.array(values)
 
 
 def _fill(lists: dict[str, _Items], room: int) -> Iterator[dict[str, memoryview]]:

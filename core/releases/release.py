@@ -3,76 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
-import msgspec
 import numpy as np
 from scipy import sparse
 
-from hushgraph.core.base.arrays import Floats
-from hushgraph.core.model.graph import Graph
+from .contents import Contents, Noise, Privacy, Spectrum, Total, Window
+from .encoding import encode_release
+from .records import read_whole
+from .tables import edge_frame, edge_table
 
 if TYPE_CHECKING:
     import networkx as nx
 
-__all__ = ["Privacy", "Release", "Spectrum", "Window"]
-
-
-class Window(msgspec.Struct, frozen=True):
-    """`start` is included and `end` is not. Seconds are Unix times."""
-
-    unit: Literal["events", "seconds"]
-    start: int | float
-    end: int | float
-
-
-class Privacy(msgspec.Struct, frozen=True, omit_defaults=True):
-    """The budget of all releases of a run together, and what it protects.
-
-    `protects` is `event`, `pair-hop` (a pair's whole capped total in one hop) or, for a static
-    graph, `pair`. `weight` is the most weight that this stands for. `vertices` and `time_range`
-    are `public`, or `inferred` when they came from the data and so are not protected.
-    """
-
-    epsilon: float
-    delta: float
-    mechanism: str
-    protects: str
-    vertices: str
-    weight: float | None = None
-    time_range: str | None = None
-
-
-class Spectrum(msgspec.Struct, frozen=True):
-    """Laplacian eigenvalues: the smallest in rising order, the largest in falling order."""
-
-    smallest: list[float]
-    largest: list[float]
+__all__ = ["Noise", "Privacy", "Release", "Spectrum", "Total", "Window"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Release:
+class Release(Contents):
     """A private graph. `graph` is its name and `network` holds its vertices and edges.
 
+    `total` estimates the whole weight without bias. `structure` is false if nothing beyond the
+    degrees stands out of the noise, whose size is in `noise`. `within` is each vertex's weight to
+    itself, with groups or kept self-loops, and `degrees` are the measurements of a `raw` release.
+    `filling` is true while the window is shorter than it will be.
     `overlay` is a weight that the method added to every pair, which queries subtract.
     `filler_share` is the share of the weight that only fills degrees and joins random partners.
+    With `raw_output`, `raw` is the `raw` release of the same noise; `to_json` leaves it out.
+    A field that does not apply, or that an older release lacks, is None.
     """
 
-    graph: str
-    sequence: int
-    privacy: Privacy
-    error_bound: float
-    spectrum: Spectrum
-    network: Graph
-    window: Window | None = None
-    checkpoints: int | None = None
-    method: str | None = None
-    engine: str | None = None
-    estimator: str | None = None
-    overlay: float | None = None
-    filler_share: float | None = None
-    degrees: Floats | None = None
+    raw: Release | None = field(default=None, repr=False)
 
     @property
     def vertices(self) -> Sequence[str]:
@@ -90,15 +52,22 @@ class Release:
         """The edges as published, with every vertex and a `weight` on each edge."""
         return self.network.to_networkx()
 
+    def to_arrow(self) -> Any:
+        """The edges as a `pyarrow.Table` with the columns `u`, `v` (names) and `w`.
+
+        Each weight of `within` that is not 0 follows as a row whose `u` and `v` are the same.
+        """
+        return edge_table(self)
+
+    def to_pandas(self) -> Any:
+        """`to_arrow` as a `pandas.DataFrame`. Raises `HushgraphError` without pandas."""
+        return edge_frame(self)
+
     def to_json(self) -> bytes:
         """One line of a release file, without its line end."""
-        from hushgraph.core.releases.encoding import encode_release
-
         return encode_release(self)
 
     @staticmethod
     def from_json(text: bytes | str) -> Release:
         """Read one line of a release file. Raises `InputError` if it is not a whole release."""
-        from hushgraph.core.releases.decoding import decode_release
-
-        return decode_release(text)
+        return Release(**read_whole(text))

@@ -1,1 +1,1 @@
-"""Evaluation and the HTML report."""
+"""Pages, made from releases alone."""

@@ -6,46 +6,69 @@ Each cluster is a disc, and each vertex keeps its seat there for as long as it s
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import count, filterfalse
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linear_sum_assignment
 
-from hushgraph.core.base.arrays import Floats, Ints
-from hushgraph.core.model.graph import Graph
+from ..base.arrays import Floats, Ints
+from ..model.graph import Graph
 
-__all__ = ["lay_out", "match_colours"]
+__all__ = ["NO_CLUSTER", "Seating", "lay_out"]
 
-_MEMORY = 0.8
+NO_CLUSTER = -1
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _LEAN = 0.1
 _SPACING = 1.15
 _STRETCH = 1.5
 
 
-def match_colours(vertices: Sequence[Ints], labels: Sequence[Ints], k: int) -> list[Ints]:
-    """Renumber each window's clusters to agree most with the windows just before it."""
-    history = np.zeros((_count(vertices), k))
-    colours = []
-    for present, clusters in zip(vertices, labels, strict=True):
-        overlap = np.eye(k)[clusters].T @ history[present]
-        colours.append(linear_sum_assignment(overlap, maximize=True)[1][clusters])
-        history[present] *= _MEMORY
-        history[present, colours[-1]] += 1
-    return colours
+class Seating:
+    """A vertex returns to its last seat in a cluster if that is free, or takes the innermost."""
+
+    def __init__(self) -> None:
+        self._held: defaultdict[int, dict[str, tuple[int, int]]] = defaultdict(dict)
+        self._turn = 0
+
+    def seat(self, names: Sequence[str], colours: Ints) -> Ints:
+        self._turn += 1
+        seats = np.full(len(names), -1)
+        for colour in np.unique(colours).tolist():
+            held, members = self._held[colour], np.flatnonzero(colours == colour).tolist()
+            taken: set[int] = set()
+            # Of two claims to one seat, the more recent wins.
+            claims = sorted((held[names[i]], i) for i in members if names[i] in held)
+            for (_, seat), member in reversed(claims):
+                if seat not in taken:
+                    seats[member] = seat
+                    taken.add(seat)
+            free = filterfalse(taken.__contains__, count())
+            for member in members:
+                if seats[member] < 0:
+                    seats[member] = next(free)
+                held[names[member]] = self._turn, int(seats[member])
+        return seats
 
 
 def lay_out(
-    vertices: Sequence[Ints], colours: Sequence[Ints], graphs: Sequence[Graph], k: int
+    graphs: Sequence[Graph], colours: Sequence[Ints], seating: Seating, k: int, *, by_weight: bool
 ) -> list[Floats]:
-    """For each window, the (x, y) of its vertices. Neighbouring seats are about 1.8 apart."""
-    seats = _seats(vertices, colours, k)
-    capacity = np.zeros((len(seats), k), np.int64)
+    """For each window, the (x, y) of its vertices. Neighbouring seats are about 1.8 apart.
+
+    The `k` discs follow each other by colour, or `by_weight` so that close clusters are near.
+    Vertices of `NO_CLUSTER` share a disc in the middle.
+    """
+    # A page opens on the last window, so that one gets the tidiest discs.
+    seats = [seating.seat(g.names, c) for g, c in zip(graphs[::-1], colours[::-1], strict=True)][
+        ::-1
+    ]
+    capacity = np.zeros((len(seats), k + 1), np.int64)
     for row, colour, seat in zip(capacity, colours, seats, strict=True):
         np.maximum.at(row, colour, seat + 1)
-    centres = _centres(np.sqrt(capacity) + 1, _ring_order(colours, graphs, k))
+    order = _ring_order(colours, graphs, k) if by_weight else list(range(k))
+    centres = np.vstack([_centres(np.sqrt(capacity[:, :k]) + 1, order), [0, 0]])
     places = []
     for colour, seat, graph in zip(colours, seats, graphs, strict=True):
         spiral = np.sqrt(seat + 0.5) * np.exp(1j * _GOLDEN_ANGLE * seat)
@@ -54,38 +77,12 @@ def lay_out(
     return places
 
 
-def _count(vertices: Sequence[Ints]) -> int:
-    return max(int(present.max(initial=-1)) for present in vertices) + 1
-
-
-def _seats(vertices: Sequence[Ints], colours: Sequence[Ints], k: int) -> list[Ints]:
-    """A vertex returns to its last seat in a cluster if that is free, or takes the innermost."""
-    remembered = np.full((_count(vertices), k), -1)
-    last_seen = np.zeros(remembered.shape, np.int64)
-    every = []
-    # The page opens on the last window, so that one gets the tidiest discs.
-    for age, (present, colour) in enumerate(zip(vertices[::-1], colours[::-1], strict=True)):
-        seats = np.full(len(present), -1)
-        for cluster in range(k):
-            members = np.flatnonzero(colour == cluster)
-            members = members[np.argsort(-last_seen[present[members], cluster], kind="stable")]
-            claimed, first = np.unique(remembered[present[members], cluster], return_index=True)
-            seats[members[first]] = claimed
-            taken = set(claimed.tolist())
-            waiting = members[seats[members] < 0]
-            seats[waiting] = np.fromiter(
-                filterfalse(taken.__contains__, count()), int, len(waiting)
-            )
-        remembered[present, colour], last_seen[present, colour] = seats, age + 1
-        every.append(seats)
-    return every[::-1]
-
-
 def _ring_order(colours: Sequence[Ints], graphs: Sequence[Graph], k: int) -> list[int]:
     """Each cluster is followed by the remaining one that it shares the most weight with."""
     shared = np.zeros((k, k))
     for colour, graph in zip(colours, graphs, strict=True):
-        np.add.at(shared, (colour[graph.u], colour[graph.v]), graph.w)
+        if NO_CLUSTER not in colour:
+            np.add.at(shared, (colour[graph.u], colour[graph.v]), graph.w)
     shared += shared.T
     order = [0]
     while len(order) < k:

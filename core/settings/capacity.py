@@ -6,8 +6,8 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.model.pairs import pair_count
+from ..base.errors import InputError
+from ..model.pairs import pair_count
 
 __all__ = ["check_memory", "choose_engine", "format_bytes", "memory_needed"]
 
@@ -22,7 +22,7 @@ def memory_needed(engine: str, vertex_count: int, hops_per_window: int, rho: flo
     segments = 1 + (hops_per_window if rho == 0 else min(hops_per_window, _USUAL_CHECKPOINTS))
     if engine == "dense":
         return _PROCESS_BYTES + pair_count(vertex_count) * (4 * segments + 130)
-    return _PROCESS_BYTES + vertex_count * (8 * segments + 1200)
+    return _PROCESS_BYTES + vertex_count * (8 * segments + 1000)
 
 
 def choose_engine(vertex_count: int, hops_per_window: int, rho: float) -> str:

@@ -14,12 +14,12 @@ import numpy as np
 from scipy import linalg, optimize
 from scipy.linalg import blas
 
-from hushgraph.core.base.arrays import Floats, Ints, Progress
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.linalg.coordinates import Coordinates, Differences
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.sparsify.connectivity import spanning_forest
-from hushgraph.core.sparsify.resistances import exact_resistances
+from ..base.arrays import Floats, Ints, Progress
+from ..base.errors import InputError
+from ..linalg.coordinates import Coordinates, Differences
+from ..model.graph import Graph
+from .connectivity import spanning_forest
+from .resistances import exact_resistances
 
 __all__ = ["barrier_edges"]
 

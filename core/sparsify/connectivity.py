@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csgraph
 
-from hushgraph.core.base.arrays import Bools, Floats
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.model.components import components, upper_triangle
-from hushgraph.core.model.graph import Graph
+from ..base.arrays import Bools, Floats
+from ..base.errors import InputError
+from ..model.components import components, upper_triangle
+from ..model.graph import Graph
 
 __all__ = ["check_edge_budget", "spanning_forest"]
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from hushgraph.core.linalg.coordinates import Coordinates
-from hushgraph.core.linalg.lanczos import lanczos_ends
-from hushgraph.core.linalg.laplacian_solver import LaplacianSolver
-from hushgraph.core.model.graph import Graph
+from ..linalg.coordinates import Coordinates
+from ..linalg.lanczos import lanczos_ends
+from ..linalg.laplacian_solver import LaplacianSolver
+from ..model.graph import Graph
 
 __all__ = ["Distortion", "DistortionMeter"]
 

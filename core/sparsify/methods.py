@@ -8,19 +8,19 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from hushgraph.core.base import checks as options
-from hushgraph.core.base.arrays import Floats, Progress
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.files.convert import GraphLike, as_graph
-from hushgraph.core.model.components import components
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.releases.release import Release
-from hushgraph.core.sparsify.barrier import barrier_edges
-from hushgraph.core.sparsify.connectivity import check_edge_budget
-from hushgraph.core.sparsify.distortion import Distortion, DistortionMeter
-from hushgraph.core.sparsify.resistances import check_positive, edge_resistances
-from hushgraph.core.sparsify.sample import sample_by_importance
-from hushgraph.core.sparsify.strengths import connectivity_bounds
+from ..base import checks
+from ..base.arrays import Floats, Progress
+from ..base.errors import InputError
+from ..files.convert import GraphLike, as_graph
+from ..model.components import components
+from ..model.graph import Graph
+from ..releases.release import Release
+from .barrier import barrier_edges
+from .connectivity import check_edge_budget
+from .distortion import Distortion, DistortionMeter
+from .resistances import check_positive, edge_resistances
+from .sample import sample_by_importance
+from .strengths import connectivity_bounds
 
 __all__ = ["Sparsifier", "check_goal", "sparsify_graph"]
 
@@ -32,7 +32,7 @@ _DRAWS = 3
 
 @dataclass(frozen=True)
 class Sparsifier:
-    """A reweighted subgraph on the same vertices, and its measured distortion."""
+    """A reweighted subgraph on the same vertices, and its measured `distortion`."""
 
     graph: Graph
     distortion: Distortion
@@ -76,12 +76,12 @@ def sparsify_graph(
 
 def check_goal(max_edges: object, rho: object, method: str) -> None:
     """Raise `InputError` unless the method is known and there is exactly one sensible goal."""
-    options.choice("method", method, get_args(Method))
+    checks.choice("method", method, get_args(Method))
     if (max_edges is None) == (rho is None):
         raise InputError("give either max-edges or rho")
-    if max_edges is not None and options.whole_number("max-edges", max_edges) < 0:
+    if max_edges is not None and checks.whole_number("max-edges", max_edges) < 0:
         raise InputError(f"max-edges must be 0 or more, not {max_edges}")
-    if rho is not None and not 0 < options.number("rho", rho) < 1:
+    if rho is not None and not 0 < checks.number("rho", rho) < 1:
         raise InputError(f"rho must be above 0 and below 1, not {rho}")
 
 

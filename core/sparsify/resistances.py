@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from hushgraph.core.base.arrays import Floats, Progress
-from hushgraph.core.base.errors import HushgraphError, InputError
-from hushgraph.core.linalg.coordinates import Coordinates
-from hushgraph.core.linalg.laplacian_solver import LaplacianSolver
-from hushgraph.core.model.graph import Graph
+from ..base.arrays import Floats, Progress
+from ..base.errors import HushgraphError, InputError
+from ..linalg.coordinates import Coordinates
+from ..linalg.laplacian_solver import LaplacianSolver
+from ..model.graph import Graph
 
 __all__ = [
     "approximate_resistances",

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Bools, Floats
-from hushgraph.core.model.components import components
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.sparsify.connectivity import check_edge_budget, spanning_forest
-from hushgraph.core.sparsify.resistances import check_positive, edge_resistances
+from ..base.arrays import Bools, Floats
+from ..model.components import components
+from ..model.graph import Graph
+from .connectivity import check_edge_budget, spanning_forest
+from .resistances import check_positive, edge_resistances
 
 __all__ = ["sample_by_importance", "sample_edges"]
 

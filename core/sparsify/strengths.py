@@ -6,9 +6,9 @@ import heapq
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Floats
-from hushgraph.core.model.components import components
-from hushgraph.core.model.graph import Graph
+from ..base.arrays import Floats
+from ..model.components import components
+from ..model.graph import Graph
 
 __all__ = ["connectivity_bounds"]
 

@@ -1,30 +1,32 @@
-"""The four mechanisms of the papers. Each measures once, and the rest is post-processing."""
+"""Each static method joins its measurements, from `curate`, to their use, from `publish`."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
-from scipy.spatial.distance import squareform
 
-from hushgraph.core.base.arrays import Floats, Progress
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.curate.randomness import Randomness
-from hushgraph.core.curate.static.pairs import NoisyPairs, gaussian_pairs, randomized_response
-from hushgraph.core.curate.static.sketch import SketchPlan, sketch_graph, sketched_resistances
-from hushgraph.core.linalg.norm import spectral_norm
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.model.pairs import pair_ends, pair_numbers
-from hushgraph.core.privacy.grid import Grid
-from hushgraph.core.publish.programs.cut_program import nearest_in_cuts
-from hushgraph.core.publish.programs.spectral_program import nearest_in_spectrum
-from hushgraph.core.sparsify.sample import sample_by_importance, sample_edges
-from hushgraph.core.sparsify.strengths import connectivity_bounds
+from ..base.arrays import Progress
+from ..curate.randomness import Randomness
+from ..curate.static.group_counts import GroupCounts
+from ..curate.static.pairs import gaussian_pairs, randomized_response
+from ..curate.static.sketch import SketchPlan, sketch_graph
+from ..model.graph import Graph
+from ..model.vertices import MAX_VERTICES
+from ..privacy.grid import Grid
+from ..publish.communities.estimate import NoisyGroups, estimate_communities
+from ..publish.communities.grouping import grow_groups
+from ..publish.programs.papers import PairEstimates
+from ..publish.programs.static_estimate import StaticEstimate
 
-__all__ = ["PAPER_METHODS", "Estimate", "PaperMethod", "Request"]
+__all__ = ["METHODS", "Request", "StaticMethod"]
 
 _SKETCH_SHARE = 0.25  # exact in binary, so that the two shares add up to the budget
+
+# The estimate to release, and the pairs as they were measured, if they were.
+_Estimates: TypeAlias = tuple[StaticEstimate, StaticEstimate | None]
 
 
 @dataclass(frozen=True)
@@ -45,103 +47,82 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """A private graph. `error_bound` is for its Laplacian less that of the overlay."""
+class StaticMethod:
+    """A method, and the settings that it takes.
 
-    network: Graph
-    error_bound: float
-    overlay: float | None = None
+    `most_vertices` keeps a release to about a minute, and to a size that can be written.
+    `takes_caps` says that its proof covers a change that is spread over many pairs. `check`
+    raises `InputError` if it cannot be calibrated, so that such a run costs no budget.
+    """
 
-
-@dataclass(frozen=True)
-class PaperMethod:
-    """`most_vertices` keeps a release to about a minute, and to a size that can be written."""
-
-    run: Callable[[Graph, Request], Estimate]
+    run: Callable[[Graph, Request], _Estimates]
     mechanism: str
     most_vertices: int
+    takes_caps: bool = True
+    measures_pairs: bool = True
+    check: Callable[[int, Request], object] = lambda vertex_count, request: None
 
 
-def _priv_graph(graph: Graph, request: Request) -> Estimate:
-    noisy = _measure_with_whole_budget(graph, request)
-    return Estimate(_graph_of(graph.names, noisy.weights), noisy.noise_bound())
-
-
-def _priv_sparsify(graph: Graph, request: Request) -> Estimate:
-    noisy = _measure_with_whole_budget(graph, request)
-    rng = request.begin_fitting("semidefinite program")
-    # The lightest complete graph whose Laplacian outweighs the noise's.
-    overlay = noisy.noise_bound() / noisy.vertex_count
-    fitted = _graph_of(graph.names, nearest_in_spectrum(noisy.weights + overlay))
-    return _estimate(sample_edges(fitted, request.max_edges, rng), noisy, overlay)
-
-
-def _sketch(graph: Graph, request: Request) -> Estimate:
-    n, grid, randomness = graph.vertex_count, request.grid, request.randomness
-    epsilon, delta = grid.epsilon * _SKETCH_SHARE, request.delta * _SKETCH_SHARE
-    plan = SketchPlan.calibrate(n, grid, epsilon, delta)
-    sketch = sketch_graph(graph, grid, plan, randomness)
-    noisy = gaussian_pairs(graph, grid, grid.epsilon - epsilon, request.delta - delta, randomness)
-    rng = request.begin_fitting("semidefinite program")
-    fitted = _graph_of(graph.names, nearest_in_spectrum(noisy.weights + plan.overlay))
-    if fitted.edge_count > request.max_edges:
-        resistances = sketched_resistances(sketch)[pair_numbers(n, fitted.u, fitted.v)]
-        fitted = sample_by_importance(fitted, fitted.w * resistances, request.max_edges, rng)
-    return _estimate(fitted, noisy, plan.overlay)
-
-
-def _cut(graph: Graph, request: Request) -> Estimate:
-    if (graph.w != 1).any():
-        raise InputError(
-            "method cut takes an unweighted graph: give each pair weight 1 (--simple),"
-            " or use method auto"
-        )
-    noisy = randomized_response(graph, request.grid, request.randomness)
-    rng = request.begin_fitting("cutting planes")
-    start = squareform(_edge_chances(noisy))
-    weights = nearest_in_cuts(squareform(noisy.weights), start, rng, request.progress)
-    fitted = _graph_of(graph.names, weights[np.triu_indices(len(weights), 1)])
-    if fitted.edge_count > request.max_edges:
-        importance = fitted.w / connectivity_bounds(fitted)
-        fitted = sample_by_importance(fitted, importance, request.max_edges, rng)
-    # Both Laplacians lie between 0 and their norm, and an unweighted graph's is at most n.
-    certain = max(float(graph.vertex_count), spectral_norm(fitted.laplacian()))
-    return Estimate(fitted, min(certain, _estimate(fitted, noisy).error_bound))
-
-
-def _measure_with_whole_budget(graph: Graph, request: Request) -> NoisyPairs:
+def _communities(graph: Graph, request: Request) -> _Estimates:
     grid = request.grid
-    return gaussian_pairs(graph, grid, grid.epsilon, request.delta, request.randomness)
+    counts = GroupCounts(graph, grid, request.randomness)
+    groups = grow_groups(counts.degrees, counts.into_groups, grid.steps)
+    flows = counts.flows(groups, int(groups.max()) + 1)
+    noisy = NoisyGroups(
+        groups=groups,
+        degrees=grid.weights(counts.degrees),
+        flows=grid.weights(flows),
+        degree_scale=counts.scales.degree * grid.unit,
+        count_scale=counts.scales.count * grid.unit,
+        flow_scale=counts.scales.flow * grid.unit,
+        unit=grid.weight,
+        rounding=grid.unit,
+    )
+    rng = request.begin_fitting("drawing the graph")
+    return estimate_communities(graph.names, noisy, request.max_edges, rng), None
 
 
-def _edge_chances(noisy: NoisyPairs) -> Floats:
-    """Each pair's chance of being an edge, given its sign and the noisy degrees of its ends."""
-    n = noisy.vertex_count
-    degrees = squareform(noisy.weights).sum(axis=1)
-    mean = float(np.clip(degrees.mean(), 1, n))
-    trust = max(0.0, 1 - n * noisy.sd**2 / max(float(degrees.var()), 1e-9))
-    degrees = np.maximum(mean + trust * (degrees - degrees.mean()), 0.1)
-    prior = np.minimum(np.outer(degrees, degrees)[np.triu_indices(n, 1)] / (n * mean), 0.99)
-    evidence = 1 / noisy.weights  # ±α
-    return np.asarray(prior * (1 + evidence) / (1 + prior * evidence), np.float64)
+def _priv_graph(graph: Graph, request: Request) -> _Estimates:
+    pairs = _measure_with_whole_budget(graph, request)
+    return pairs.measured, pairs.measured
 
 
-def _graph_of(names: Sequence[str], weights: Floats) -> Graph:
-    numbers = np.flatnonzero(weights)
-    return Graph(names, *pair_ends(len(names), numbers), weights[numbers])
+def _priv_sparsify(graph: Graph, request: Request) -> _Estimates:
+    pairs = _measure_with_whole_budget(graph, request)
+    rng = request.begin_fitting("semidefinite program")
+    return pairs.sparsified(request.max_edges, rng), pairs.measured
 
 
-def _estimate(network: Graph, noisy: NoisyPairs, overlay: float | None = None) -> Estimate:
-    """The error is at most the noise plus how far the release has moved from the noisy pairs."""
-    moved = -noisy.weights - (overlay or 0.0)
-    moved[pair_numbers(noisy.vertex_count, network.u, network.v)] += network.w
-    distance = spectral_norm(_graph_of(network.names, moved).laplacian())
-    return Estimate(network, noisy.noise_bound() + distance, overlay)
+def _plan_sketch(vertex_count: int, request: Request) -> SketchPlan:
+    epsilon, delta = request.grid.epsilon * _SKETCH_SHARE, request.delta * _SKETCH_SHARE
+    return SketchPlan.calibrate(vertex_count, request.grid, epsilon, delta)
 
 
-PAPER_METHODS = {
-    "priv-graph": PaperMethod(_priv_graph, "gaussian", 5000),
-    "priv-sparsify": PaperMethod(_priv_sparsify, "gaussian", 500),
-    "sketch": PaperMethod(_sketch, "gaussian", 500),
-    "cut": PaperMethod(_cut, "randomized-response", 500),
+def _sketch(graph: Graph, request: Request) -> _Estimates:
+    grid, randomness, rest = request.grid, request.randomness, 1 - _SKETCH_SHARE
+    plan = _plan_sketch(graph.vertex_count, request)
+    sketch = sketch_graph(graph, grid, plan, randomness)
+    noisy = gaussian_pairs(graph, grid, grid.epsilon * rest, request.delta * rest, randomness)
+    pairs, rng = PairEstimates(graph.names, noisy), request.begin_fitting("semidefinite program")
+    return pairs.sketched(sketch, plan.overlay, request.max_edges, rng), pairs.measured
+
+
+def _cut(graph: Graph, request: Request) -> _Estimates:
+    noisy = randomized_response(graph, request.grid, request.randomness)
+    pairs, rng = PairEstimates(graph.names, noisy), request.begin_fitting("cutting planes")
+    return pairs.near_in_cuts(request.max_edges, rng, request.progress), pairs.measured
+
+
+def _measure_with_whole_budget(graph: Graph, request: Request) -> PairEstimates:
+    grid = request.grid
+    noisy = gaussian_pairs(graph, grid, grid.epsilon, request.delta, request.randomness)
+    return PairEstimates(graph.names, noisy)
+
+
+METHODS = {
+    "communities": StaticMethod(_communities, "laplace", MAX_VERTICES, measures_pairs=False),
+    "priv-graph": StaticMethod(_priv_graph, "gaussian", 5000),
+    "priv-sparsify": StaticMethod(_priv_sparsify, "gaussian", 500),
+    "sketch": StaticMethod(_sketch, "gaussian", 500, takes_caps=False, check=_plan_sketch),
+    "cut": StaticMethod(_cut, "randomized-response", 500, takes_caps=False),
 }

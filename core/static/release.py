@@ -2,85 +2,126 @@
 
 from __future__ import annotations
 
+import math
+import os
 import warnings
-from collections.abc import Iterable
-from typing import Literal, TypeAlias, get_args
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any, Literal, TypeAlias, Unpack
 
-import numpy as np
-from msgspec.structs import replace
+from ..base import checks
+from ..base.arrays import Progress
+from ..base.errors import HushgraphWarning, PrivacyWarning
+from ..budget import charge_budget, check_charge
+from ..curate.curator import Curator
+from ..curate.exact_hop import ExactHop
+from ..curate.randomness import Randomness, SecureRandomness
+from ..curate.static.names import NameCounts
+from ..curate.static.totals import exact_graph, filled_hop
+from ..curate.static.weights import check_unweighted
+from ..files.convert import GraphLike
+from ..files.edges import EventSource
+from ..files.output import open_output
+from ..files.sources.options import ReadKeywords
+from ..model.vertices import VertexSet, as_vertex_set
+from ..privacy.grid import Grid
+from ..publish.publisher import Publisher
+from ..releases.release import Release
+from .methods import METHODS, Request
+from .rows import Rows, open_rows
+from .settings import StaticSettings
 
-from hushgraph.core.base import checks as options
-from hushgraph.core.base.arrays import Progress
-from hushgraph.core.base.errors import HushgraphWarning, InputError, PrivacyWarning
-from hushgraph.core.curate.randomness import Randomness, SecureRandomness
-from hushgraph.core.files.convert import GraphLike, as_graph
-from hushgraph.core.linalg.norm import spectrum_of
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.model.pairs import pair_count
-from hushgraph.core.model.vertices import VertexSet, sorted_names
-from hushgraph.core.privacy.grid import Grid
-from hushgraph.core.releases.release import Release
-from hushgraph.core.static.methods import PAPER_METHODS, Request
-from hushgraph.core.window.settings import WindowSettings
-from hushgraph.core.window.static import measure_graph
+__all__ = ["release_graph"]
 
-__all__ = ["check_method", "release_graph"]
+Method: TypeAlias = Literal["auto", "communities", "priv-graph", "priv-sparsify", "sketch", "cut"]
 
-Method: TypeAlias = Literal["auto", "priv-graph", "priv-sparsify", "sketch", "cut"]
+
+class _Unset(float):
+    """A default that can be told from the same number when it is given."""
+
+
+_ONE = _Unset(1)
 
 
 def release_graph(
-    graph: GraphLike,
+    graph: GraphLike | EventSource,
     *,
-    vertices: VertexSet | int | Iterable[str | int] | Literal["infer"],
+    vertices: VertexSet | int | Iterable[str | int] | Literal["infer", "discover"] | None = None,
     epsilon: float,
     delta: float = 0.0,
     method: Method = "auto",
     max_edges: int | None = None,
-    max_weight: float = 1.0,
+    max_weight: float = _ONE,
     mechanism: str = "auto",
     engine: str = "auto",
     name: str = "graph",
     randomness: Randomness | None = None,
     progress: Progress | None = None,
+    simple: bool = False,
+    protect: str = "event",
+    cap: float | None = None,
+    own_cap: float | None = None,
+    groups: Mapping[Any, Any] | str | os.PathLike[str] | None = None,
+    self_loops: str = "drop",
+    unknown: str = "reject",
+    max_vertices: int | None = None,
+    budget: str | os.PathLike[str] | None = None,
+    raw_output: str | os.PathLike[str] | None = None,
+    **reading: Unpack[ReadKeywords],
 ) -> Release:
-    """Release a graph, (ε, δ)-private against a change of `max_weight` in any one pair.
+    """Release a graph, (`epsilon`, `delta`)-private against a change of `max_weight` in one pair.
+
+    `graph` is a path, an `EdgeFile`, a table, rows, a matrix or a NetworkX graph. Other keywords,
+    such as `columns`, are the reader's. `simple` gives each pair weight 1.
 
     `vertices` is the public vertex set in its public order: a count N for `0` to `N - 1`, or the
-    names. `"infer"` takes the graph's own, which leaves them unprotected. `auto` is the most
-    accurate method and takes any size; the other four are the papers'. Every call spends its own
-    budget. `randomness` is for tests alone.
+    names. `"discover"` finds up to `max_vertices` privately, with half of `epsilon`. `"infer"`
+    takes the graph's own, which leaves them unprotected. With `groups`, a roster, the vertices are
+    the groups. `unknown` and `self_loops` say what becomes of other names and of loops.
+
+    With `protect` of `pair`, `sender`, `owner` or `person`, all rows of one such unit are hidden
+    instead, and add at most `cap`, of which a person's `own_cap` is for their own group. Rows are
+    then clipped to `max_weight` if that is given.
+
+    `method` `auto` suits any graph, and takes a `mechanism` and an `engine`. The release is named
+    `name`, and has at most `max_edges` edges. `raw_output` is a file for the noisy sums, which are
+    also its `raw`. Every call spends its own epsilon, and is charged to the file `budget` once all
+    rows are checked. `progress(task, done, total)` is told how far it is. `randomness` is for
+    tests: a seeded one protects nothing.
+
+    Raises `InputError` for a bad row or setting, or a combination that has no proof, and
+    `HushgraphError` if a solver fails.
     """
-    exact = as_graph(graph)
-    public = _public_vertices(vertices, exact)
-    check_method(method, len(public), delta, max_edges, mechanism, engine)
-    exact = _on_vertices(exact, public)
-    if method == "auto":
-        release = measure_graph(
-            exact,
-            epsilon=epsilon,
-            delta=delta,
-            max_weight=max_weight,
-            max_edges=max_edges,
-            mechanism=mechanism,
-            engine=engine,
-            vertices_inferred=public.inferred,
-            name=name,
-            randomness=randomness,
-        )
-    else:
-        # A static graph is a window of one hop: the same checks, grid and edge budget apply.
-        settings = WindowSettings(
-            vertices=public,
-            window=1,
-            hop=1,
-            epsilon=epsilon,
-            delta=delta,
-            max_weight=max_weight,
-            max_edges=max_edges,
-            name=name,
-        )
-        release = _by_paper(exact, method, settings, randomness or SecureRandomness(), progress)
+    checks.known_keys(reading, ReadKeywords.__annotations__)
+    with ExitStack() as stack:
+        rows = stack.enter_context(open_rows(graph, protect, progress, dict(reading)))
+        options = {
+            "vertices": _public(vertices, rows),
+            "epsilon": epsilon,
+            "delta": delta,
+            "max_edges": max_edges,
+            "max_weight": max_weight,
+            "mechanism": mechanism,
+            "engine": engine,
+            "name": name,
+            "protect": protect,
+            "cap": cap,
+            "own_cap": own_cap,
+            "groups": groups,
+            "self_loops": self_loops,
+            "unknown": unknown,
+            "max_vertices": max_vertices,
+            "budget": budget,
+            "raw_output": raw_output,
+        }
+        settings = StaticSettings(method, simple, max_weight is not _ONE, options)
+        if budget is not None:
+            check_charge(budget, settings.privacy)
+        raw_file = None if raw_output is None else stack.enter_context(open_output(raw_output))
+        release = _release(rows, settings, randomness or SecureRandomness(), progress)
+        if raw_file and release.raw:
+            raw_file.write(release.raw.to_json() + b"\n")
     warnings.warn(
         f"this run spends its own epsilon of {epsilon:g}: releasing the same data again adds the"
         " budgets up. The time that a run takes is not protected",
@@ -90,81 +131,69 @@ def release_graph(
     return release
 
 
-def check_method(
-    method: str, vertex_count: int, delta: float, max_edges: int | None, mechanism: str, engine: str
-) -> None:
-    """Raise `InputError` if the method cannot take these public settings. It needs no data."""
-    options.choice("method", method, get_args(Method))
-    if method == "auto":
-        return
-    paper = PAPER_METHODS[method]
-    if vertex_count > paper.most_vertices:
-        raise InputError(
-            f"method {method} takes at most {paper.most_vertices:,} vertices, not"
-            f" {vertex_count:,}; use method auto, which scales"
-        )
-    if mechanism not in ("auto", paper.mechanism) or engine != "auto":
-        raise InputError(f"mechanism and engine are choices of method auto, not of {method}")
-    if paper.mechanism == "gaussian" and delta == 0:
-        raise InputError(
-            f"method {method} needs a delta above 0, such as 1e-6; methods auto and cut do not"
-        )
-    if method == "priv-graph" and max_edges is not None and max_edges < pair_count(vertex_count):
-        raise InputError(
-            "method priv-graph releases every pair, so it cannot keep to max-edges;"
-            " use method priv-sparsify or auto"
-        )
+def _public(vertices: object, rows: Rows) -> object:
+    if vertices is None or (isinstance(vertices, str) and vertices == "discover"):
+        return vertices
+    inferring = isinstance(vertices, str) and vertices == "infer"
+    return rows.infer_vertices() if inferring else as_vertex_set(vertices)
 
 
-def _public_vertices(given: object, graph: Graph) -> VertexSet:
-    if not (isinstance(given, str) and given == "infer"):
-        return options.vertex_set(given)
-    warnings.warn(
-        "the vertices are inferred from the graph, so who appears in it is not protected;"
-        " give their number or their names to protect that",
-        PrivacyWarning,
-        stacklevel=3,
-    )
-    return VertexSet(sorted_names(graph.names), inferred=True)
+def _release(
+    rows: Rows, settings: StaticSettings, randomness: Randomness, progress: Progress | None
+) -> Release:
+    """Each path checks all rows, then pays, and only then draws its first noise."""
+    window, simple = settings.graph, settings.simple
+
+    def pay() -> None:
+        if window.budget is not None:
+            charge_budget(window.budget, settings.privacy)
+
+    if settings.names is not None:
+        counts = NameCounts(rows.events(window.reading), settings.names, simple=simple)
+        pay()
+        window = window.admitting(counts.admit(randomness))
+        _tell_of_admissions(len(window.vertices), settings)
+    hop = filled_hop(rows.events(window.reading), window, simple=simple)
+    if settings.method != "auto":
+        return _by_method(hop, settings, randomness, progress, pay)
+    if settings.names is None:
+        pay()
+    release = Publisher(window).advance(Curator(window, randomness=randomness).measure(hop))
+    static: dict[str, Any] = {"window": None, "checkpoints": None, "method": "auto"}
+    raw = release.raw and replace(release.raw, privacy=settings.privacy, **static)
+    return replace(release, privacy=settings.privacy, raw=raw, **static)
 
 
-def _on_vertices(graph: Graph, public: VertexSet) -> Graph:
-    """The graph in the public order. Its own order may record which edge came first."""
-    if graph.names is public.names:
-        return graph
-    positions = public.positions(graph.names)
-    if (positions < 0).any():
-        unknown = graph.names[int(np.argmin(positions))]
-        raise InputError(f"unknown vertex {unknown!r:.60}: it is not among the public vertices")
-    return Graph.from_pairs(public.names, positions[graph.u], positions[graph.v], graph.w)
-
-
-def _by_paper(
-    exact: Graph,
-    method: str,
-    settings: WindowSettings,
+def _by_method(
+    hop: ExactHop,
+    settings: StaticSettings,
     randomness: Randomness,
     progress: Progress | None,
+    pay: Callable[[], None],
 ) -> Release:
-    paper, grid = PAPER_METHODS[method], settings.grid
-    privacy = replace(settings.privacy, mechanism=paper.mechanism, protects="pair")
+    window, privacy, method = settings.graph, settings.privacy, settings.method
+    exact, grid = exact_graph(hop), window.grid
     if method == "cut":
-        # It protects a pair's presence, which covers every change of an unweighted graph.
-        grid = Grid.protecting(1.0, settings.epsilon)
-        privacy = replace(privacy, delta=0.0, weight=None)
-    ceiling = float(grid.weights(grid.round(np.inf)))
-    if 0 < ceiling < exact.w.max(initial=0):
-        message = f"a weight is clipped to {ceiling:.3g}, the most that the grid holds"
-        warnings.warn(f"{message}; use larger units", HushgraphWarning, stacklevel=3)
-    request = Request(grid, privacy.delta, settings.max_edges, randomness, progress)
-    estimate = paper.run(exact, request)
-    return Release(
-        graph=settings.name,
-        sequence=0,
-        privacy=privacy,
-        error_bound=estimate.error_bound,
-        spectrum=spectrum_of(estimate.network),
-        network=estimate.network,
-        method=method,
-        overlay=estimate.overlay,
-    )
+        check_unweighted(exact)
+        grid = Grid.protecting(1.0, window.epsilon)
+    request = Request(grid, privacy.delta, window.max_edges, randomness, progress)
+    METHODS[method].check(exact.vertex_count, request)
+    pay()
+    estimate, measured = METHODS[method].run(exact, request)
+    release = estimate.release(window.name, privacy, method)
+    if measured is None or window.raw_output is None:
+        return release
+    raw = release if measured is estimate else measured.release(window.name, privacy, method)
+    return replace(release, raw=replace(raw, estimator="raw"))
+
+
+def _tell_of_admissions(count: int, settings: StaticSettings) -> None:
+    assert settings.names is not None
+    if count == settings.names.max_vertices:
+        message = f"max_vertices ({count:,}) is reached: no more names are admitted"
+    elif count < 2:
+        needed = math.ceil(settings.names.admission().events_needed)
+        message = f"discovery admitted {count} names; a name needs about {needed:,} events"
+    else:
+        return
+    warnings.warn(message, HushgraphWarning, stacklevel=1)

@@ -1,1 +1,1 @@
-"""Sliding windows: hops, the checkpoint list and the engine."""
+"""The sliding-window engine, which joins `curate` to `publish`."""

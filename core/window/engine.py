@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
+from typing import Any
 
+import msgspec
 import numpy as np
 
-from hushgraph.core.base.errors import HushgraphError, InputError
-from hushgraph.core.curate.randomness import Randomness
-from hushgraph.core.events import Events
-from hushgraph.core.releases.release import Release, Window
-from hushgraph.core.window.curator import Curator
-from hushgraph.core.window.exact import ExactHop, check_events
-from hushgraph.core.window.publisher import Publisher
-from hushgraph.core.window.settings import WindowSettings
+from ..base.errors import HushgraphError, HushgraphWarning, InputError
+from ..budget import charge_budget, check_charge
+from ..curate.curator import Curator
+from ..curate.door import checked
+from ..curate.hops import OpenHops
+from ..curate.randomness import Randomness
+from ..model.events import Events
+from ..model.vertices import VertexSet
+from ..publish.publisher import Publisher
+from ..releases.release import Release
+from ..settings.population import Population
+from ..settings.window import WindowSettings
+from .inputs import as_events, as_moment
+from .outside import warn_of_far_future, warn_of_outside
 
 __all__ = ["WindowEngine"]
 
@@ -25,41 +35,62 @@ class WindowEngine:
 
     A count hop closes with the event that fills it, or at `finish`. A time hop closes when
     `advance_to` reaches its end, or at `finish`, and never because of an event. How events are
-    batched changes nothing. `randomness` is for tests: a seeded one protects nothing.
+    batched changes nothing. With a `budget` in the settings, the engine is charged to it before its
+    first release. `randomness` is for tests: a seeded one protects nothing.
     """
 
     def __init__(self, settings: WindowSettings, *, randomness: Randomness | None = None) -> None:
         if settings.timed and settings.start is None:
             raise InputError("a time window needs `start`, the public beginning of its range")
-        self.settings = settings
+        if settings.budget:
+            check_charge(settings.budget, settings.privacy)
         self.dropped = 0
         """Events outside the time range or too late for their hop. This count is not private."""
         self._curator = Curator(settings, randomness=randomness)
         self._publisher = Publisher(settings)
-        self._open: dict[int, ExactHop] = {}
-        self._event_count = 0
+        self._hops = OpenHops(settings, self._curator.open_hop)
         self._stopped: str | None = None
 
-    def push(self, events: Events) -> list[Release]:
+    @property
+    def settings(self) -> WindowSettings:
+        """The settings, with the vertices that the next hop has."""
+        return self._curator.settings
+
+    def push(self, events: Events | Any, **options: Any) -> list[Release]:
         """Take events, and return a release for each count hop that they fill.
 
-        If any event is bad, this raises `InputError` and takes none of them.
+        `events` may also be a pandas, polars or Arrow table, and `options` then are those of the
+        reader, such as `columns`. If any event is bad, this raises `InputError` and takes none of
+        them. It warns if most of them miss the time range.
         """
-        check_events(events, len(self.settings.vertices), timed=self.settings.timed)
+        settings = self.settings
+        plain = checked(
+            as_events(events, settings, options), settings.reading, timed=settings.timed
+        )
+        if plain.t is None:
+            with self._working():
+                return list(self._fill_in_order(plain))
+        missed = plain.t[~self._hops.wanted(plain.t)]
+        if 2 * len(missed) > len(plain):
+            warn_of_outside(missed, len(missed), len(plain), settings)
+        elif settings.end is None:
+            warn_of_far_future(plain.t, settings)
         with self._working():
-            if self.settings.timed:
-                self._place_by_time(events)
-                return []
-            return list(self._fill_in_order(events))
+            for number, rows in self._hops.by_time(plain.t):
+                self._hops.add(number, plain if len(rows) == len(plain) else plain[rows])
+            self.dropped += len(missed)
+            return []
 
-    def advance_to(self, unix_seconds: float) -> list[Release]:
-        """Release every time hop that has ended by then. Take the time from a clock, not data."""
+    def advance_to(self, unix_seconds: float | date | str | np.datetime64) -> list[Release]:
+        """Release every time hop that has ended by `unix_seconds`, or by a datetime of any kind.
+
+        Take the time from a clock, not from the data.
+        """
         if not self.settings.timed:
             raise InputError("advance_to is for time windows; count hops close as they fill")
-        if not np.isfinite(unix_seconds):
-            raise InputError("advance_to needs a finite time")
+        moment = as_moment(unix_seconds, self.settings)
         with self._working():
-            return list(self._close_until(unix_seconds))
+            return self._close_until(moment)
 
     def finish(self) -> list[Release]:
         """Release the last, partial count hop, or every time hop up to `end`."""
@@ -67,12 +98,31 @@ class WindowEngine:
             raise InputError("finishing a time window needs `end`; or use advance_to")
         with self._working(then="has finished"):
             if self.settings.timed:
-                return list(self._close_until(np.inf))
-            if self._event_count % self.settings.hop_size == 0:
+                return self._close_until(np.inf)
+            if not self._hops.filled:
                 return []
-            last = self._close_hop()
-            assert last.window is not None
-            return [replace(last, window=Window("events", last.window.start, self._event_count))]
+            end = self.settings.hop_end(self._hops.next_hop - 1) + self._hops.filled
+            return [_ending_at(self._close_hop(), end)]
+
+    def grow(
+        self,
+        vertices: VertexSet | int | Iterable[str | int] | None = None,
+        *,
+        groups: Mapping[Any, Any] | str | None = None,
+    ) -> None:
+        """Take up more names, from the next hop to close on. The window carries on.
+
+        `vertices` is a larger count, or the whole list with the new names at its end. `groups` is
+        the whole roster with more people. Raises `InputError`, naming it, if a name was removed,
+        reordered or moved to another group. The new list must not depend on the events.
+        """
+        if self.settings.discovers:
+            raise InputError("a graph with vertices discover grows by itself")
+        population = Population.checked(vertices, groups, self.settings.unknown, None)
+        grown = self.settings.grown_to(population)
+        with self._working():
+            self._curator.settings = grown
+            self._hops.regrow(grown)
 
     @contextmanager
     def _working(self, then: str | None = None) -> Iterator[None]:
@@ -83,39 +133,29 @@ class WindowEngine:
         yield
         self._stopped = then
 
-    def _close_until(self, unix_seconds: float) -> Iterator[Release]:
-        while self._in_range() and self.settings.hop_end(self._curator.next_hop) <= unix_seconds:
-            yield self._close_hop()
+    def _close_until(self, unix_seconds: float) -> list[Release]:
+        due = self.settings.hops_ended_by(unix_seconds) - self._hops.next_hop
+        return [self._close_hop() for _ in range(due)]
 
     def _fill_in_order(self, events: Events) -> Iterator[Release]:
         while len(events):
-            room = self.settings.hop_end(self._curator.next_hop) - self._event_count
-            taken, events = events[:room], events[room:]
-            self._hop(self._curator.next_hop).add(taken)
-            self._event_count += len(taken)
-            if len(taken) == room:
+            events = events[self._hops.fill(events) :]
+            if self._hops.full:
                 yield self._close_hop()
 
-    def _place_by_time(self, events: Events) -> None:
-        settings, times = self.settings, events.t
-        assert times is not None
-        hops = settings.hop_numbers(times)
-        wanted = np.flatnonzero(settings.covers(times) & (hops >= self._curator.next_hop))
-        self.dropped += len(events) - len(wanted)
-        wanted = wanted[np.argsort(hops[wanted], kind="stable")]
-        for rows in np.split(wanted, np.flatnonzero(np.diff(hops[wanted])) + 1):
-            if len(rows):
-                self._hop(int(hops[rows[0]])).add(events[rows])
-
-    def _in_range(self) -> bool:
-        end = self.settings.end
-        return end is None or self.settings.hop_end(self._curator.next_hop - 1) < end
-
-    def _hop(self, sequence: int) -> ExactHop:
-        if sequence not in self._open:
-            self._open[sequence] = self._curator.open_hop()
-        return self._open[sequence]
-
     def _close_hop(self) -> Release:
-        hop = self._open.pop(self._curator.next_hop, None) or self._curator.open_hop()
-        return self._publisher.advance(self._curator.measure(hop))
+        settings = self.settings
+        if settings.budget and self._hops.next_hop == 0:
+            charge_budget(settings.budget, settings.privacy)
+        segment = self._curator.measure(self._hops.close())
+        if len(settings.vertices) < len(self.settings.vertices) == settings.max_vertices:
+            message = f"max_vertices ({settings.max_vertices:,}) is reached: no more are admitted"
+            warnings.warn(message, HushgraphWarning, stacklevel=1)
+        self._publisher.grow(settings)
+        return self._publisher.advance(segment)
+
+
+def _ending_at(release: Release, end: int) -> Release:
+    assert release.window is not None
+    window = msgspec.structs.replace(release.window, end=end)
+    return replace(release, window=window, raw=release.raw and _ending_at(release.raw, end))

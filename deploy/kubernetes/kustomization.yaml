@@ -5,6 +5,9 @@ resources:
   - service.yaml
   - disruption-budget.yaml
   - network-policy.yaml
+  - view-deployment.yaml
+  - view-service.yaml
+  - view-network-policy.yaml
 # The ConfigMap's name follows its contents, so a changed config rolls the workers.
 configMapGenerator:
   - name: hushgraph

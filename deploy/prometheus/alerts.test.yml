@@ -190,6 +190,8 @@ tests:
         values: 0+1000x30
       - series: hushgraph_events_total{graph="bad", instance="a", outcome="rejected"}
         values: 0x10 0+100x19
+      - series: hushgraph_events_total{graph="bad", instance="a", outcome="skipped"}
+        values: 0+100000x30
       - series: hushgraph_events_total{graph="good", instance="a", outcome="accepted"}
         values: 0+1000x30
       - series: hushgraph_events_total{graph="good", instance="a", outcome="rejected"}
@@ -222,3 +224,47 @@ tests:
             exp_annotations:
               summary: Graph bad keeps being interrupted.
               runbook: docs/operations.md#hushgraphfrequentrecoveries
+
+  - name: each trouble that lasts has its own alert, unlike one that passes
+    interval: 1m
+    input_series:
+      - series: hushgraph_trouble{graph="bad", instance="a", kind="rejected"}
+        values: 0x4 1x10
+      - series: hushgraph_trouble{graph="bad", instance="a", kind="no_progress"}
+        values: 0x4 1x10
+      - series: hushgraph_trouble{graph="bad", instance="a", kind="max_vertices"}
+        values: 0x4 1x10
+      - series: hushgraph_trouble{graph="bad", instance="a", kind="retention"}
+        values: 0x4 1x10
+      - series: hushgraph_trouble{graph="good", instance="a", kind="late"}
+        values: 0x8 1 1 0x5
+    alert_rule_test:
+      - {eval_time: 6m, alertname: HushgraphMostEventsLost}
+      - eval_time: 10m
+        alertname: HushgraphMostEventsLost
+        exp_alerts:
+          - exp_labels: {severity: critical, graph: bad, kind: rejected}
+            exp_annotations:
+              summary: Most events of graph bad are rejected.
+              runbook: docs/operations.md#hushgraphmosteventslost
+      - eval_time: 10m
+        alertname: HushgraphNoProgress
+        exp_alerts:
+          - exp_labels: {severity: critical, graph: bad, kind: no_progress}
+            exp_annotations:
+              summary: Graph bad keeps recovering without progress.
+              runbook: docs/operations.md#hushgraphnoprogress
+      - eval_time: 10m
+        alertname: HushgraphMaxVertices
+        exp_alerts:
+          - exp_labels: {severity: warning, graph: bad, kind: max_vertices}
+            exp_annotations:
+              summary: Graph bad has reached max_vertices, and admits no more names.
+              runbook: docs/operations.md#hushgraphmaxvertices
+      - eval_time: 10m
+        alertname: HushgraphTrouble
+        exp_alerts:
+          - exp_labels: {severity: warning, graph: bad, kind: retention}
+            exp_annotations:
+              summary: Graph bad reports trouble with its retention.
+              runbook: docs/operations.md#hushgraphtrouble

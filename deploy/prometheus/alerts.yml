@@ -65,7 +65,7 @@ groups:
       - alert: HushgraphLateEvents
         expr: |
           sum by (graph) (rate(hushgraph_events_total{outcome="late"}[15m]))
-            / sum by (graph) (rate(hushgraph_events_total[15m])) > 0.01
+            / sum by (graph) (rate(hushgraph_events_total{outcome!="skipped"}[15m])) > 0.01
         for: 5m
         labels: {severity: warning}
         annotations:
@@ -75,7 +75,7 @@ groups:
       - alert: HushgraphRejectedEvents
         expr: |
           sum by (graph) (rate(hushgraph_events_total{outcome="rejected"}[15m]))
-            / sum by (graph) (rate(hushgraph_events_total[15m])) > 0.01
+            / sum by (graph) (rate(hushgraph_events_total{outcome!="skipped"}[15m])) > 0.01
         for: 5m
         labels: {severity: warning}
         annotations:
@@ -89,3 +89,36 @@ groups:
         annotations:
           summary: Graph {{ $labels.graph }} keeps being interrupted.
           runbook: docs/operations.md#hushgraphfrequentrecoveries
+
+      - alert: HushgraphMostEventsLost
+        expr: max by (graph, kind) (hushgraph_trouble{kind=~"rejected|late"}) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: Most events of graph {{ $labels.graph }} are {{ $labels.kind }}.
+          runbook: docs/operations.md#hushgraphmosteventslost
+
+      - alert: HushgraphNoProgress
+        expr: max by (graph, kind) (hushgraph_trouble{kind="no_progress"}) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: Graph {{ $labels.graph }} keeps recovering without progress.
+          runbook: docs/operations.md#hushgraphnoprogress
+
+      - alert: HushgraphMaxVertices
+        expr: max by (graph, kind) (hushgraph_trouble{kind="max_vertices"}) == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: Graph {{ $labels.graph }} has reached max_vertices, and admits no more names.
+          runbook: docs/operations.md#hushgraphmaxvertices
+
+      - alert: HushgraphTrouble
+        expr: |
+          max by (graph, kind) (hushgraph_trouble{kind!~"rejected|late|no_progress|max_vertices"}) == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: Graph {{ $labels.graph }} reports trouble with its {{ $labels.kind }}.
+          runbook: docs/operations.md#hushgraphtrouble

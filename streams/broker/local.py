@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import IO, Self
 
 from hushgraph.core.base.errors import HushgraphError, HushgraphWarning, InputError
-from hushgraph.streams.broker.apache import READY_LINE, node_properties, prepare_node
-from hushgraph.streams.broker.emulator import emulator_command
-from hushgraph.streams.broker.java import KafkaUnavailableError, java_command, kafka_version
-from hushgraph.streams.broker.ports import check_free, free_port, is_listening
-from hushgraph.streams.broker.tether import TetheredProcess
+
+from .apache import READY_LINE, node_properties, prepare_node
+from .emulator import emulator_command
+from .java import KafkaUnavailableError, java_command, kafka_version
+from .ports import check_free, free_port, is_listening
+from .tether import TetheredProcess
 
 __all__ = ["LocalBroker"]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import KW_ONLY, dataclass
 from itertools import islice
 
@@ -13,15 +13,17 @@ from aiokafka import ConsumerRecord
 
 from hushgraph.core.base.errors import HushgraphWarning, InputError
 from hushgraph.core.releases.release import Release
-from hushgraph.streams.clients.tail import Tail
-from hushgraph.streams.kafka.background import BackgroundLoop
-from hushgraph.streams.kafka.connection import Connection, as_connection
-from hushgraph.streams.kafka.outage import PATIENCE_SECONDS
-from hushgraph.streams.records.assembly import Assembler
-from hushgraph.streams.records.parts import ReleaseParts, read_label
-from hushgraph.streams.topics import check_topic_name
 
-__all__ = ["Subscription", "consume"]
+from ..kafka.admin import check_topic_name
+from ..kafka.background import BackgroundLoop
+from ..kafka.connection import Connection, as_connection
+from ..kafka.outage import PATIENCE_SECONDS
+from ..records.assembly import Assembler
+from ..records.parts import ReleaseParts, read_label
+from .group import Progress, check_group_name
+from .tail import Tail
+
+__all__ = ["Reading", "Subscription", "consume"]
 
 
 def consume(
@@ -32,6 +34,7 @@ def consume(
     timeout_seconds: float | None = None,
     follow: bool = True,
     graph: str | None = None,
+    group: str | None = None,
     from_sequence: int = 0,
     skip_bad: bool = False,
     patience_seconds: float = PATIENCE_SECONDS,
@@ -40,11 +43,15 @@ def consume(
 
     It ends after `count` releases, when no record has come for `timeout_seconds`, or, if `follow`
     is false, at the topic's present end. Otherwise it waits, also for a topic that does not exist
-    yet. It works where an event loop is running, as in a notebook.
+    yet. It works where an event loop is running, as in a notebook. `graph` picks one graph of those
+    that share the topic, and `from_sequence` leaves out earlier releases.
+
+    With `group`, it resumes where the last reader of that name stopped. A release counts as
+    handled once the loop comes back for another, so one that your code failed on comes again.
 
     Raises `ConflictingReleaseError` if one sequence number has two different releases,
     `InputError` for a record that is no release (unless `skip_bad`), and `HushgraphError` if the
-    cluster cannot be reached at the start, or later for `patience_seconds`.
+    topic is deleted, or the cluster cannot be reached at the start or for `patience_seconds`.
     """
     subscription = Subscription(
         as_connection(bootstrap),
@@ -53,6 +60,7 @@ def consume(
         timeout_seconds=timeout_seconds,
         follow=follow,
         graph=graph,
+        group=group,
         from_sequence=from_sequence,
         skip_bad=skip_bad,
         patience_seconds=patience_seconds,
@@ -71,6 +79,7 @@ class Subscription:
     timeout_seconds: float | None = None
     follow: bool = True
     graph: str | None = None
+    group: str | None = None
     from_sequence: int = 0
     skip_bad: bool = False
     patience_seconds: float = PATIENCE_SECONDS
@@ -79,6 +88,8 @@ class Subscription:
 
     def __post_init__(self) -> None:
         check_topic_name(self.topic)
+        if self.group is not None:
+            check_group_name(self.group)
         for name in ("count", "timeout_seconds", "from_sequence"):
             if not (getattr(self, name) or 0) >= 0:
                 raise InputError(f"{name} must be 0 or more")
@@ -90,15 +101,27 @@ class Subscription:
 
     def parts(self) -> Generator[ReleaseParts, None, None]:
         """Each release, still as the text of its parts."""
+        with self.open() as reading:
+            for parts in reading:
+                yield parts
+                reading.confirm()
+
+    @contextmanager
+    def open(self) -> Iterator[Reading]:
+        """For a caller that says itself when a release has been handled."""
         tail = Tail(
-            self.connection, self.topic, patience_seconds=self.patience_seconds, notify=self.notify
+            self.connection,
+            self.topic,
+            patience_seconds=self.patience_seconds,
+            notify=self.notify,
+            group=self.group,
         )
         with BackgroundLoop() as loop:
             try:
                 loop.run(tail.start())
                 if not tail.partitions:
                     self._report_missing_topic()
-                yield from islice(self._assemble(loop, tail), self.count)
+                yield Reading(self, loop, tail)
             finally:
                 loop.finish(tail.stop())
 
@@ -108,44 +131,73 @@ class Subscription:
         if self.notify:
             self.notify(f"waiting for the topic {self.topic}, which does not exist yet")
 
-    def _assemble(self, loop: BackgroundLoop, tail: Tail) -> Iterator[ReleaseParts]:
-        assembler = Assembler(self.from_sequence)
-        for records in self._polls(loop, tail):
+
+class Reading:
+    """One pass over a subscription's releases."""
+
+    def __init__(self, options: Subscription, loop: BackgroundLoop, tail: Tail) -> None:
+        self._options = options
+        self._loop = loop
+        self._tail = tail
+        self._assembler = Assembler(options.from_sequence)
+        self._assembler.resume_after(tail.resumed.sequences)
+        self._read = dict(tail.resumed.offsets)
+        self._given = dict(tail.resumed.sequences)
+
+    def __iter__(self) -> Iterator[ReleaseParts]:
+        for parts in islice(self._assemble(), self._options.count):
+            self._given[parts.graph] = max(parts.sequence, self._given.pop(parts.graph, 0))
+            yield parts
+
+    def confirm(self) -> None:
+        """The releases so far have been handled, and the group is not to get them again."""
+        if self._options.group is None:
+            return
+        offsets = dict(self._read)
+        for parts in self._assembler.awaited():
+            offsets |= {number: min(at, offsets[number]) for number, at in parts.offsets.items()}
+        self._loop.run(self._tail.save(Progress(offsets, self._given)))
+
+    def _assemble(self) -> Iterator[ReleaseParts]:
+        assembler, tail = self._assembler, self._tail
+        for records in self._polls():
             for record in records:
-                self._add(assembler, record)
+                self._add(record)
                 # Another partition may fill a gap, until all of them are read to the end.
                 yield from assembler.take(wait_for_gaps=tail.partitions > 1)
-            if assembler.holding and loop.run(tail.is_drained()):
+            if assembler.holding and self._loop.run(tail.is_drained()):
                 yield from assembler.take(wait_for_gaps=False)
         yield from assembler.take(wait_for_gaps=False)
 
-    def _polls(self, loop: BackgroundLoop, tail: Tail) -> Iterator[list[ConsumerRecord]]:
-        ends = None if self.follow else loop.run(tail.end_offsets())
+    def _polls(self) -> Iterator[list[ConsumerRecord]]:
+        options, run, tail = self._options, self._loop.run, self._tail
+        ends = None if options.follow else run(tail.end_offsets())
         quiet_since = time.monotonic()
-        while ends is None or not loop.run(tail.has_reached(ends)):
-            records = loop.run(tail.poll())
+        while ends is None or not run(tail.has_reached(ends)):
+            records = run(tail.poll())
             yield records
             if records:
                 quiet_since = time.monotonic()
-            elif self._is_overdue(quiet_since) and loop.run(tail.is_drained()):
+            elif self._is_overdue(quiet_since) and run(tail.is_drained()):
                 return
-            elif self.on_idle:
-                self.on_idle()
+            elif options.on_idle:
+                options.on_idle()
 
     def _is_overdue(self, quiet_since: float) -> bool:
-        timeout = self.timeout_seconds
+        timeout = self._options.timeout_seconds
         return timeout is not None and time.monotonic() - quiet_since >= timeout
 
-    def _add(self, assembler: Assembler, record: ConsumerRecord) -> None:
+    def _add(self, record: ConsumerRecord) -> None:
+        self._read[record.partition] = record.offset + 1
         if record.value is None:
             return
-        place = f"topic {self.topic}, partition {record.partition}, offset {record.offset}"
+        place = f"topic {record.topic}, partition {record.partition}, offset {record.offset}"
         try:
             label = read_label(record.value)
         except InputError as error:
-            if not self.skip_bad:
+            if not self._options.skip_bad:
                 raise InputError(f"{place}: {error}") from None
             warnings.warn(f"skipped {place}: {error}", HushgraphWarning, stacklevel=2)
             return
-        if self.graph in (None, label.graph):
-            assembler.add(label, record.value)
+        if self._options.graph in (None, label.graph):
+            self._assembler.add(label, record.value, record.partition, record.offset)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
@@ -14,28 +13,33 @@ import pyarrow.compute as pc
 
 from hushgraph.core.base.arrays import Progress
 from hushgraph.core.base.errors import HushgraphError, InputError, PrivacyWarning
-from hushgraph.core.files.edges import EdgeFile
+from hushgraph.core.files.edges import EdgeFile, EventSource, open_events
 from hushgraph.core.model.vertices import VertexSet
-from hushgraph.streams.clients.replay import replay
-from hushgraph.streams.clients.sender import Sender
-from hushgraph.streams.kafka.background import BackgroundLoop
-from hushgraph.streams.kafka.connection import Connection, as_connection
-from hushgraph.streams.kafka.outage import PATIENCE_SECONDS
-from hushgraph.streams.records.packing import MAX_RECORD_BYTES, Record, pack_events
-from hushgraph.streams.topics import TopicSpec, check_topic_name
+
+from ..kafka.admin import TopicSpec, check_topic_name
+from ..kafka.background import BackgroundLoop
+from ..kafka.connection import Connection, as_connection
+from ..kafka.outage import PATIENCE_SECONDS
+from ..records.packing import MAX_RECORD_BYTES, Record, pack_events
+from .replay import replay
+from .sender import Sender
 
 __all__ = ["produce"]
 
 _COMPRESSIONS = (None, "gzip", "snappy", "lz4", "zstd")
-# JSON writes a byte as at most six, so two such names always fit in a record.
-_MAX_NAME_BYTES = MAX_RECORD_BYTES // 16
+# JSON writes a byte as at most six, so an event within these always fits in a record.
+_MAX_BYTES = {
+    "u": MAX_RECORD_BYTES // 16,
+    "v": MAX_RECORD_BYTES // 16,
+    "by": MAX_RECORD_BYTES // 32,
+}
 _STEP_BYTES = 2**21
 
 
 def produce(
     bootstrap: str | Connection,
     topic: str,
-    events: str | os.PathLike[str] | EdgeFile,
+    events: EventSource,
     *,
     vertices: VertexSet | None = None,
     pack: int = 1000,
@@ -47,7 +51,9 @@ def produce(
     progress: Progress | None = None,
     notify: Callable[[str], None] | None = None,
 ) -> int:
-    """Send the events of a file, and return how many. A missing topic is created.
+    """Send the events of a file or a table, and return how many. A missing topic is created.
+
+    Each has `u` and `v`, and whichever of `w`, `t` and `by` the file has.
 
     The whole file is checked first, against `vertices` if given, so a bad row raises `InputError`
     with nothing sent. Events go to one partition in file order, `pack` to a record, which gives a
@@ -61,8 +67,7 @@ def produce(
     _check_options(pack, compression, replay_speed, replay_from)
     with ExitStack() as stack:
         loop = stack.enter_context(BackgroundLoop())
-        if not isinstance(events, EdgeFile):
-            events = stack.enter_context(EdgeFile(events))
+        events = stack.enter_context(open_events(events))
         total = _check_file(events, vertices)
         tables: Iterable[pa.Table] = _first_rows(_tables(events, vertices), total)
         loop.run(connection.check())
@@ -115,15 +120,17 @@ def _check_file(events: EdgeFile, vertices: VertexSet | None) -> int:
             pass
     total = 0
     for table in _tables(events, vertices):
-        if max(pc.max(pc.binary_length(table[end])).as_py() for end in "uv") > _MAX_NAME_BYTES:
-            raise InputError(f"a vertex name is longer than {_MAX_NAME_BYTES} bytes")
+        for column in _MAX_BYTES.keys() & table.column_names:
+            if (pc.max(pc.binary_length(table[column])).as_py() or 0) > _MAX_BYTES[column]:
+                what = "a value of `by`" if column == "by" else "a vertex name"
+                raise InputError(f"{what} is longer than {_MAX_BYTES[column]} bytes")
         total += len(table)
     return total
 
 
 def _tables(events: EdgeFile, vertices: VertexSet | None) -> Iterator[pa.Table]:
-    for batch in events.batches():
-        columns = {"u": batch.u, "v": batch.v, "w": batch.w, "t": batch.t}
+    for batch in events.batches(private=True):
+        columns = {"u": batch.u, "v": batch.v, "w": batch.w, "t": batch.t, "by": batch.by}
         table = pa.table({name: c for name, c in columns.items() if c is not None})
         if vertices is not None:
             u, v = (vertices.column_positions(pa.chunked_array([e])) for e in (batch.u, batch.v))

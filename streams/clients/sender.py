@@ -10,10 +10,11 @@ from typing import Any
 from aiokafka import AIOKafkaProducer, errors
 
 from hushgraph.core.base.errors import HushgraphError, InputError
-from hushgraph.streams.kafka.connection import Connection
-from hushgraph.streams.kafka.outage import OutageWatch
-from hushgraph.streams.records.packing import MAX_RECORD_BYTES, Record
-from hushgraph.streams.topics import TopicSpec, ensure_topics
+
+from ..kafka.admin import TopicSpec, ensure_topics
+from ..kafka.connection import Connection
+from ..kafka.outage import OutageWatch
+from ..records.packing import MAX_RECORD_BYTES, Record
 
 __all__ = ["Sender"]
 

@@ -1,27 +1,38 @@
-"""The worker's TOML file."""
+"""Reading the worker's TOML file."""
 
 from __future__ import annotations
 
-import math
 import os
-import re
 import tomllib
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
-from difflib import get_close_matches
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hushgraph.core.base.durations import parse_duration
 from hushgraph.core.base.errors import InputError, PrivacyWarning
-from hushgraph.core.window.settings import WindowSettings
-from hushgraph.streams.kafka.connection import Connection
+from hushgraph.core.settings.window import WindowSettings
 
-__all__ = ["GraphConfig", "HttpConfig", "TopicPolicy", "WorkerConfig", "load_config"]
+from ..kafka.connection import Connection
+from ..records.registry import Registry
+from .model import ROLES, GraphConfig, HttpConfig, TopicPolicy, WorkerConfig
+from .records import read_mapping, read_registry
+from .values import (
+    KAFKA_NAME,
+    choice,
+    dotted,
+    duration,
+    kafka_name,
+    others,
+    refuse_unknown,
+    retention,
+    subtable,
+    whole,
+    within,
+)
 
-_KAFKA_NAME = re.compile(r"(?!\.\.?\Z)[A-Za-z0-9._-]{1,249}")
+__all__ = ["load_config"]
+
 _MAX_GRAPH_NAME = 200
 _MAX_OPEN_HOPS = 100_000
 _KAFKA_KEYS = (
@@ -33,82 +44,28 @@ _KAFKA_KEYS = (
     "input_retention",
     "output_retention",
     "dead_letter_retention",
+    "transaction_timeout",
+    "topic_settings",
 )
-_GRAPH_KEYS = ("input", "output", "dead_letters", "grace", "horizon")
-
-
-@dataclass(frozen=True, kw_only=True)
-class GraphConfig:
-    """One graph: its window and its topics."""
-
-    name: str
-    settings: WindowSettings
-    input: str
-    output: str
-    dead_letters: str
-    grace_seconds: float
-    horizon_seconds: float
-
-    @property
-    def state(self) -> str:
-        return f"{self.name}.state"
-
-    @property
-    def control(self) -> str:
-        return f"{self.name}.control"
-
-    @property
-    def transactional_id(self) -> str:
-        return f"hushgraph.{self.name}"
-
-    def fingerprint(self) -> dict[str, str | int | float | None]:
-        """All that must stay the same for as long as the graph's state does."""
-        own = {"start": self.settings.start, "input": self.input, "output": self.output}
-        return self.settings.fingerprint() | own
-
-
-@dataclass(frozen=True, kw_only=True)
-class TopicPolicy:
-    """How missing topics are created. A retention of None is the broker's default."""
-
-    partitions: int
-    replication_factor: int | None
-    min_insync_replicas: int | None
-    input_retention_seconds: float | None
-    output_retention_seconds: float | None
-    dead_letter_retention_seconds: float | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class HttpConfig:
-    """Where health and metrics are served. A port of None is the default if that is free."""
-
-    host: str
-    port: int | None
-    stall_timeout_seconds: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class WorkerConfig:
-    """A whole config file, checked."""
-
-    connection: Connection
-    group: str
-    session_timeout_seconds: float
-    topics: TopicPolicy
-    http: HttpConfig
-    graphs: Mapping[str, GraphConfig]
-
-    def graph(self, name: str) -> GraphConfig:
-        if name not in self.graphs:
-            raise InputError(f"the config has no graph {name!r}, only {', '.join(self.graphs)}")
-        return self.graphs[name]
+_GRAPH_KEYS = (
+    "input",
+    "output",
+    "dead_letters",
+    "raw_output",
+    "grace",
+    "horizon",
+    "start_from",
+    "late",
+    "records",
+    "topic_settings",
+)
+_Overrides = dict[str, dict[str, str | None]]
 
 
 def load_config(path: str | os.PathLike[str]) -> WorkerConfig:
     """Read a config. A wrong or unknown key raises an `InputError` that names it."""
     path = Path(path)
-    with _within(f"{path}:"):
+    with within(f"{path}:"):
         try:
             document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         except OSError as error:
@@ -118,31 +75,32 @@ def load_config(path: str | os.PathLike[str]) -> WorkerConfig:
         return _worker(document, path.parent)
 
 
-@contextmanager
-def _within(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place} {error}") from None
-
-
 def _worker(document: dict[str, Any], folder: Path) -> WorkerConfig:
-    _refuse_unknown(document, ("kafka", "http", "graphs"))
-    kafka, http, tables = (_table(document, key) for key in ("kafka", "http", "graphs"))
+    refuse_unknown(document, ("kafka", "http", "schema_registry", "graphs"))
+    kafka, http, tables = (subtable(document, key) for key in ("kafka", "http", "graphs"))
     if not tables:
         raise InputError("has no graph; add a table such as [graphs.school]")
-    with _within("[kafka]"):
-        connection = Connection.from_options(_others(kafka, _KAFKA_KEYS), folder=folder)
+    with within("[kafka]"):
+        connection = Connection.from_options(others(kafka, _KAFKA_KEYS, Connection), folder=folder)
         # Named after a graph, so that unrelated deployments never share a group.
-        group = _kafka_name(kafka, "group") or f"hushgraph.{min(tables)}"
-        session_timeout = _seconds(kafka, "session_timeout", "6s", least=1, most=3600)
-        topics = _topic_policy(kafka)
-    with _within("[http]"):
+        group = kafka_name(kafka, "group") or f"hushgraph.{min(tables)}"
+        session_timeout = duration(kafka, "session_timeout", "6s", least=1, most=3600)
+        topics, overrides = _topic_policy(kafka), _overrides(kafka)
+        transaction_timeout = None
+        if "transaction_timeout" in kafka:
+            transaction_timeout = duration(kafka, "transaction_timeout", "5m", least=1, most=86_400)
+    with within("[http]"):
         http_config = _http(http)
+    registry = None
+    if "schema_registry" in document:
+        with within("[schema_registry]"):
+            registry = read_registry(subtable(document, "schema_registry"), folder)
     graphs = {}
     for name in tables:
-        with _within(f"[graphs.{name}]"):
-            graphs[name] = _graph(name, _table(tables, name), folder)
+        with within(f"[graphs.{name}]"):
+            table = subtable(tables, name)
+            graph = _graph(name, table, folder, registry)
+            graphs[name] = _overridden(graph, overrides, _overrides(table))
     _check_topics(graphs)
     return WorkerConfig(
         connection=connection,
@@ -151,34 +109,37 @@ def _worker(document: dict[str, Any], folder: Path) -> WorkerConfig:
         topics=topics,
         http=http_config,
         graphs=graphs,
+        transaction_timeout_seconds=transaction_timeout,
     )
 
 
 def _topic_policy(kafka: Mapping[str, Any]) -> TopicPolicy:
     return TopicPolicy(
-        partitions=_whole(kafka, "partitions", 1, 10_000) or 1,
-        replication_factor=_whole(kafka, "replication_factor", 1, 32_767),
-        min_insync_replicas=_whole(kafka, "min_insync_replicas", 1, 32_767),
-        input_retention_seconds=_retention(kafka, "input_retention"),
-        output_retention_seconds=_retention(kafka, "output_retention"),
-        dead_letter_retention_seconds=_retention(kafka, "dead_letter_retention"),
+        partitions=whole(kafka, "partitions", 1, 10_000) or 1,
+        replication_factor=whole(kafka, "replication_factor", 1, 32_767),
+        min_insync_replicas=whole(kafka, "min_insync_replicas", 1, 32_767),
+        input_retention_seconds=retention(kafka, "input_retention"),
+        output_retention_seconds=retention(kafka, "output_retention"),
+        dead_letter_retention_seconds=retention(kafka, "dead_letter_retention"),
     )
 
 
 def _http(http: Mapping[str, Any]) -> HttpConfig:
-    _refuse_unknown(http, ("host", "port", "stall_timeout"))
+    refuse_unknown(http, ("host", "port", "stall_timeout"))
     host = http.get("host", "127.0.0.1")
     if not isinstance(host, str) or not host:
         raise InputError('host must be an address such as "127.0.0.1"')
     return HttpConfig(
         host=host,
-        port=_whole(http, "port", 0, 65_535),
-        stall_timeout_seconds=_seconds(http, "stall_timeout", "10m", least=1),
+        port=whole(http, "port", 0, 65_535),
+        stall_timeout_seconds=duration(http, "stall_timeout", "10m", least=1),
     )
 
 
-def _graph(name: str, table: Mapping[str, Any], folder: Path) -> GraphConfig:
-    if not _KAFKA_NAME.fullmatch(name) or len(name) > _MAX_GRAPH_NAME:
+def _graph(
+    name: str, table: Mapping[str, Any], folder: Path, registry: Registry | None
+) -> GraphConfig:
+    if not KAFKA_NAME.fullmatch(name) or len(name) > _MAX_GRAPH_NAME:
         raise InputError(
             "a graph's name is part of its topics' names, so it takes at most"
             f" {_MAX_GRAPH_NAME} letters, digits, '.', '_' and '-'"
@@ -187,28 +148,69 @@ def _graph(name: str, table: Mapping[str, Any], folder: Path) -> GraphConfig:
         raise InputError('vertices cannot be "infer" in a worker: give a number or a file of names')
     if "name" in table:
         raise InputError("unknown key 'name': the table's own name is the graph's name")
-    options = _others(table, _GRAPH_KEYS) | {"name": name}
+    options = others(table, _GRAPH_KEYS, WindowSettings) | {"name": name}
+    if raw_output := kafka_name(table, "raw_output"):
+        options["raw_output"] = raw_output
     settings = WindowSettings.from_options(options, folder=folder)
-    grace, horizon = _seconds(table, "grace", "30s"), _seconds(table, "horizon", "10m", least=1)
+    grace, horizon = duration(table, "grace", "30s"), duration(table, "horizon", "10m", least=1)
     if settings.timed and horizon / settings.hop_size > _MAX_OPEN_HOPS:
         raise InputError(f"horizon spans more than {_MAX_OPEN_HOPS} hops; shorten it")
+    records = None
+    if "records" in table:
+        with within("records:"):
+            records = read_mapping(subtable(table, "records"), owners=settings.reading.owners)
     return GraphConfig(
         name=name,
         settings=settings,
-        input=_kafka_name(table, "input") or f"{name}.edges",
-        output=_kafka_name(table, "output") or f"{name}.windows",
-        dead_letters=_kafka_name(table, "dead_letters") or f"{name}.dead-letters",
+        input=kafka_name(table, "input") or f"{name}.edges",
+        output=kafka_name(table, "output") or f"{name}.windows",
+        dead_letters=kafka_name(table, "dead_letters") or f"{name}.dead-letters",
         grace_seconds=grace,
         horizon_seconds=horizon,
+        raw_output=raw_output,
+        start_from=choice(table, "start_from", "earliest", "latest"),
+        late=choice(table, "late", "drop", "dead-letter"),
+        records=records,
+        registry=registry,
     )
+
+
+def _overrides(table: Mapping[str, Any]) -> _Overrides:
+    """Kafka's settings for the topics of each role, and for `all`."""
+    roles = subtable(table, "topic_settings")
+    with within("topic_settings:"):
+        refuse_unknown(roles, ("all", *ROLES))
+        return {
+            role: {
+                key: _setting(key, value) for key, value in dotted(subtable(roles, role)).items()
+            }
+            for role in roles
+        }
+
+
+def _setting(key: str, value: object) -> str | None:
+    if not isinstance(value, str | int | float):
+        raise InputError(f'{key} must be text, a number, true, false or "default"')
+    if value == "default":
+        return None
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _overridden(graph: GraphConfig, *levels: _Overrides) -> GraphConfig:
+    """A later level wins over an earlier one, and within a level a role wins over `all`."""
+    chosen: _Overrides = {}
+    for role, topic in graph.topics().items():
+        for level in levels:
+            if settings := level.get("all", {}) | level.get(role, {}):
+                chosen[topic] = chosen.get(topic, {}) | settings
+    return replace(graph, topic_settings=chosen)
 
 
 def _check_topics(graphs: Mapping[str, GraphConfig]) -> None:
     """A topic has one role: raw events in an output, for one, would be published."""
     uses: dict[str, tuple[str, str]] = {}
     for graph in graphs.values():
-        for role in ("input", "output", "dead_letters", "state", "control"):
-            topic = getattr(graph, role)
+        for role, topic in graph.topics().items():
             first, first_role = uses.setdefault(topic, (graph.name, role))
             if first_role != role:
                 raise InputError(
@@ -221,60 +223,3 @@ def _check_topics(graphs: Mapping[str, GraphConfig]) -> None:
                     PrivacyWarning,
                     stacklevel=4,
                 )
-
-
-def _table(parent: Mapping[str, Any], key: str) -> dict[str, Any]:
-    table = parent.get(key, {})
-    if not isinstance(table, dict):
-        raise InputError(f"{key} must be a table")
-    return table
-
-
-def _others(table: Mapping[str, Any], own: tuple[str, ...]) -> dict[str, Any]:
-    """The keys for another class to check, which could not suggest one of ours for a typo."""
-    others = {key: value for key, value in table.items() if key not in own}
-    for key in others:
-        if get_close_matches(key, own, n=1, cutoff=0.8):
-            _refuse_unknown({key: None}, own)
-    return others
-
-
-def _refuse_unknown(table: Mapping[str, Any], known: tuple[str, ...]) -> None:
-    for key in table:
-        if key not in known:
-            close = get_close_matches(key, known, n=1)
-            hint = f"did you mean {close[0]!r}?" if close else f"expected {', '.join(known)}"
-            raise InputError(f"unknown key {key!r}; {hint}")
-
-
-def _kafka_name(table: Mapping[str, Any], key: str) -> str | None:
-    value = table.get(key)
-    if value is None or (isinstance(value, str) and _KAFKA_NAME.fullmatch(value)):
-        return value
-    raise InputError(f"{key} must be a name of letters, digits, '.', '_' and '-'")
-
-
-def _whole(table: Mapping[str, Any], key: str, least: int, most: int) -> int | None:
-    value = table.get(key)
-    if value is None or (type(value) is int and least <= value <= most):
-        return value
-    raise InputError(f"{key} must be a whole number from {least} to {most}")
-
-
-def _seconds(
-    table: Mapping[str, Any], key: str, default: str, *, least: float = 0, most: float = 1e10
-) -> float:
-    value = table.get(key, default)
-    if not isinstance(value, str):
-        raise InputError(f'{key} must be a duration with its unit, such as "{default}"')
-    with _within(f"{key}:"):
-        seconds = parse_duration(value)
-    if not least <= seconds <= most:
-        raise InputError(f"{key} must be from {least:.0f}s to {most:.0f}s")
-    return seconds
-
-
-def _retention(table: Mapping[str, Any], key: str) -> float | None:
-    if key not in table:
-        return None
-    return math.inf if table[key] == "forever" else _seconds(table, key, "7d", least=1)

@@ -11,14 +11,17 @@ from pathlib import Path
 import numpy as np
 
 from hushgraph.core.base.errors import HushgraphError
-from hushgraph.core.events import Events
+from hushgraph.core.model.events import Events
 from hushgraph.core.model.synthetic import shifting_communities
-from hushgraph.streams.broker.local import LocalBroker
-from hushgraph.streams.broker.tether import TetheredProcess
-from hushgraph.streams.clients.consumer import Subscription
-from hushgraph.streams.clients.producer import produce
-from hushgraph.streams.kafka.connection import Connection
-from hushgraph.streams.records.parts import ReleaseParts
+
+from ..broker.local import LocalBroker
+from ..broker.tether import TetheredProcess
+from ..clients.consumer import Subscription
+from ..clients.producer import produce
+from ..kafka.connection import Connection
+from ..records.parts import ReleaseParts
+from ..view.server import serving
+from ..view.topic import TopicFollower
 
 __all__ = ["COMMUNITIES", "EPSILON", "HOP", "HOPS_PER_PHASE", "VERTICES", "WINDOW", "run_demo"]
 
@@ -46,7 +49,10 @@ epsilon = {epsilon}
 
 
 def run_demo(notify: Callable[[str], None]) -> Generator[ReleaseParts, None, None]:
-    """Send one hop of events at a time and yield its release. Closing it stops everything."""
+    """Send one hop of events at a time and yield its release. Closing it stops everything.
+
+    `notify` hears of each step, and of the address of a live page of the releases.
+    """
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hushgraph-demo-")))
         notify("starting a broker")
@@ -56,8 +62,12 @@ def run_demo(notify: Callable[[str], None]) -> Generator[ReleaseParts, None, Non
         notify(f"{broker.description} is ready on {broker.bootstrap}; starting a worker")
         worker = _start_worker(folder, broker.bootstrap)
         stack.callback(worker.stop, 10)
+        connection = Connection(broker.bootstrap)
+        follower = TopicFollower(connection, "demo.windows", None)
+        page = stack.enter_context(serving(follower, "demo", port=0, notify=notify))
+        notify(f"the live page is at {page}")
         subscription = Subscription(
-            Connection(broker.bootstrap),
+            connection,
             "demo.windows",
             timeout_seconds=_PATIENCE_SECONDS,
             patience_seconds=5,

@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Sequence
-from contextlib import asynccontextmanager, suppress
-from typing import Any
+import math
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from typing import Any, TypeVar
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
-from aiokafka.errors import (
-    KafkaConnectionError,
-    KafkaError,
-    NodeNotReadyError,
-    UnknownTopicOrPartitionError,
-    for_code,
-)
+from aiokafka.client import CoordinationType
+from aiokafka.errors import KafkaError, TopicAuthorizationFailedError
 from aiokafka.protocol.admin import DescribeConfigsRequest
-from aiokafka.protocol.metadata import MetadataRequest
 
 from hushgraph.core.base.errors import HushgraphError
-from hushgraph.streams.kafka.connection import Connection
-from hushgraph.streams.kafka.logs import describe
-from hushgraph.streams.kafka.patches.headers import tolerate_header_keys
-from hushgraph.streams.records.columns import Record
+
+from .connection import Connection
+from .logs import describe
+from .patches.headers import tolerate_header_keys
+from .patches.lifecycle import close_consumer
+from .patches.scope import CLIENT_ID
+from .patches.topic_ids import Topic, TopicsRequest, topics_in
+from .patience import InterruptionError, close_quietly, patience
+from .probe import BEGINNING, END, STABLE_END, Probe, shared_probe
+from .record import Record
 
 __all__ = [
     "Cluster",
@@ -31,29 +33,30 @@ __all__ = [
     "close_quietly",
     "open_cluster",
     "patience",
+    "retrying",
     "visit_cluster",
 ]
 
-_PATIENCE_SECONDS = 30
-_CLOSE_SECONDS = 2
 _TOPIC_RESOURCE = 2
+_BROKER_RESOURCE = 4
+_OPERATION_BITS = {"Read": 3, "Write": 4, "Create": 5, "Describe": 8, "DescribeConfigs": 10}
+_GRAPHS_A_SECOND = 50
+_RETRY_SECONDS = 0.1
+
+_Result = TypeVar("_Result")
 
 
-class InterruptionError(HushgraphError):
-    """The cluster is not as it was assumed to be. Only a recovery can tell what that means."""
-
-
-def patience() -> asyncio.Timeout:
-    return asyncio.timeout(_PATIENCE_SECONDS)
-
-
-async def close_quietly(close: Callable[[], Coroutine[Any, Any, None]]) -> None:
-    """Close a client whose broker may be gone."""
-    # A client can end with the cancellation of its own tasks, which is not the caller's.
-    closing = asyncio.create_task(close())
-    closing.add_done_callback(lambda task: task.cancelled() or task.exception())
-    await asyncio.wait([closing], timeout=_CLOSE_SECONDS)
-    closing.cancel()
+async def retrying(client: Any, attempt: Callable[[], Awaitable[_Result]]) -> _Result:
+    """Try again, with fresh metadata, after each error that Kafka calls retriable."""
+    async with patience():
+        while True:
+            try:
+                return await attempt()
+            except KafkaError as error:
+                if not error.retriable:
+                    raise
+            await asyncio.sleep(_RETRY_SECONDS)
+            await client.force_metadata_update()
 
 
 class LogReader:
@@ -93,57 +96,101 @@ class LogReader:
 class Cluster:
     """Topics, their offsets and their records. Asking about a topic does not create it."""
 
-    def __init__(self, connection: Connection, probe: Any) -> None:
+    def __init__(self, connection: Connection, probe: Probe) -> None:
         self.connection = connection
         self._probe = probe
 
-    async def _metadata(self, topics: Sequence[str]) -> Any:
-        # Otherwise the broker would create the topic, with settings that lose state.
-        request = MetadataRequest(list(topics), allow_auto_topic_creation=False)
-        return await self._ask(request)
+    @property
+    def client(self) -> Any:
+        """The shared `AIOKafkaClient`, for other requests. One that waits would hold up all."""
+        return self._probe.client
 
-    async def _ask(self, request: Any) -> Any:
-        """The answer of any broker that is up."""
-        client = self._probe._client
-        async with patience():
-            for broker in client.cluster.brokers():
-                with suppress(NodeNotReadyError, KafkaConnectionError):
-                    return await client.send(broker.nodeId, request)
-        raise InterruptionError(f"the Kafka broker at {self.connection.bootstrap} is unreachable")
+    async def next_round(self) -> None:
+        """Wait until all graphs wake together, so that their questions share requests.
+
+        That is once a second, or less often if there are so many that it would cost much.
+        """
+        seconds = max(1, math.ceil(self._probe.users / _GRAPHS_A_SECOND))
+        await asyncio.sleep(seconds - time.monotonic() % seconds)
 
     async def broker_count(self) -> int:
-        return len((await self._metadata([])).brokers)
+        """How many brokers are up."""
+        return len((await self._probe.ask(TopicsRequest([]))).brokers)
 
     async def partition_counts(self, *topics: str) -> dict[str, int]:
         """The number of partitions of each of these topics that exists."""
-        counts = {}
-        for code, topic, *_, partitions in (await self._metadata(topics)).topics:
-            if code == 0:
-                counts[topic] = len(partitions)
-            elif code != UnknownTopicOrPartitionError.errno:
-                raise for_code(code)(topic)
-        return counts
+        found = await self._probe.topics(topics)
+        return {name: len(topic.leaders) for name, topic in found.items()}
 
     async def partitions(self, topic: str) -> int:
         """The number of partitions, or 0 if there is no such topic."""
         return (await self.partition_counts(topic)).get(topic, 0)
 
+    async def topic_id(self, topic: str) -> str | None:
+        """What tells a topic from others of its name. None if it is missing, or Kafka is old."""
+        found = await self.topic(topic)
+        return found.id if found else None
+
+    async def topic(self, name: str) -> Topic | None:
+        """A topic's id and leaders, or None if there is no such topic."""
+        return (await self._probe.topics([name])).get(name)
+
+    async def topic_rights(self, *names: str) -> dict[str, set[str] | None]:
+        """What this user may do to each topic, by Kafka's names. None if the broker is silent."""
+        found: dict[str, set[str] | None] = {}
+        answer = await self._probe.ask(TopicsRequest(list(names), rights=True))
+        for name, (error, _, _, rights) in topics_in(answer):
+            if error == TopicAuthorizationFailedError.errno:
+                found[name] = set()
+            elif rights is None:
+                found[name] = None
+            else:
+                found[name] = {right for right, bit in _OPERATION_BITS.items() if rights >> bit & 1}
+        return found
+
+    async def ask_coordinator(
+        self, group: str, request: object, read: Callable[[Any], _Result]
+    ) -> _Result:
+        """Ask a group's coordinator, waiting while it is chosen or loads its groups.
+
+        `read` takes the answer, and raises the error that it holds, if any.
+        """
+
+        async def ask() -> _Result:
+            node = await self.client.coordinator_lookup(CoordinationType.GROUP, group)
+            return read(await self.client.send(node, request))
+
+        return await retrying(self.client, ask)
+
     async def topic_settings(self, topic: str) -> dict[str, str]:
         """A topic's configuration, or nothing if this user may not see it."""
-        answer = await self._ask(DescribeConfigsRequest([(_TOPIC_RESOURCE, topic, None)], False))
-        return {entry[0]: entry[1] for *_, entries in answer.resources for entry in entries}
+        return await self._settings(_TOPIC_RESOURCE, topic)
+
+    async def broker_settings(self) -> dict[str, str]:
+        """One broker's configuration, or nothing if this user may not see it."""
+        node = (await self._probe.ask(TopicsRequest([]))).brokers[0][0]
+        return await self._settings(_BROKER_RESOURCE, str(node), node)
+
+    async def _settings(self, kind: int, name: str, node: int | None = None) -> dict[str, str]:
+        request = DescribeConfigsRequest([(kind, name, None)], False)
+        answer = await self._probe.ask(request, prefer=node)
+        entries = (entry for *_, entries in answer.resources for entry in entries)
+        return {key: value for key, value, *_ in entries if value is not None}
 
     async def beginnings(self, topic: str, partitions: int = 1) -> dict[int, int]:
-        return await _offsets(self._probe.beginning_offsets, topic, range(partitions))
+        return await self._probe.offsets(topic, range(partitions), BEGINNING)
 
     async def ends(self, topic: str, partitions: int = 1) -> dict[int, int]:
         """The high watermarks, which lie past the records of open transactions."""
-        return await _offsets(self._probe.end_offsets, topic, range(partitions))
+        return await self._probe.offsets(topic, range(partitions), END)
+
+    async def stable_ends(self, topic: str, partitions: int = 1) -> dict[int, int]:
+        """Where the first open transaction of each partition begins, or else its end."""
+        return await self._probe.offsets(topic, range(partitions), STABLE_END)
 
     async def stable_end(self, topic: str) -> int:
-        """Where the first open transaction of partition 0 begins, or else its end."""
-        async with self.consumer(committed=True) as consumer:
-            return (await _offsets(consumer.end_offsets, topic, [0]))[0]
+        """The stable end of partition 0."""
+        return (await self.stable_ends(topic))[0]
 
     @asynccontextmanager
     async def consumer(self, *, committed: bool, **options: Any) -> AsyncIterator[Any]:
@@ -159,7 +206,8 @@ class Cluster:
 
 @asynccontextmanager
 async def open_cluster(connection: Connection) -> AsyncIterator[Cluster]:
-    async with _consumer(connection, committed=False) as probe:
+    """All that are open at once share one client for their questions."""
+    async with shared_probe(connection) as probe:
         yield Cluster(connection, probe)
 
 
@@ -176,23 +224,15 @@ async def visit_cluster(connection: Connection) -> AsyncIterator[Cluster]:
 
 @asynccontextmanager
 async def _consumer(connection: Connection, committed: bool, **options: Any) -> AsyncIterator[Any]:
+    defaults = {"client_id": CLIENT_ID, "auto_offset_reset": "none"}
     consumer = AIOKafkaConsumer(
-        **connection.client_options() | options,
+        **connection.client_options() | defaults | options,
         isolation_level="read_committed" if committed else "read_uncommitted",
         enable_auto_commit=False,
-        auto_offset_reset="none",
     )
     try:
         async with patience():
             await consumer.start()
         yield consumer
     finally:
-        await close_quietly(consumer.stop)
-        with suppress(Exception):
-            await consumer._client.close()  # `stop` gives up before this if a fetch was under way
-
-
-async def _offsets(ask: Any, topic: str, partitions: Iterable[int]) -> dict[int, int]:
-    async with patience():
-        found = await ask([TopicPartition(topic, partition) for partition in partitions])
-    return {place.partition: offset for place, offset in found.items()}
+        await close_consumer(consumer)

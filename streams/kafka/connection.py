@@ -20,7 +20,11 @@ from aiokafka.conn import create_conn
 from aiokafka.protocol.metadata import MetadataRequest
 
 from hushgraph.core.base.errors import HushgraphError, InputError
-from hushgraph.streams.kafka.credentials import read_secret, tls_context
+
+from .credentials import read_secret, tls_context
+from .patches.auto_creation import never_create_topics
+from .patches.control_batches import tolerate_empty_markers
+from .patches.reauthentication import renew_sasl_sessions
 
 __all__ = ["Connection", "as_connection"]
 
@@ -32,6 +36,10 @@ _ADDRESS = re.compile(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]+))(?::([0-9]{1,5}))?")
 
 # Without a handler, Python would print each of aiokafka's retries beside our one-line error.
 logging.getLogger("aiokafka").addHandler(logging.NullHandler())
+# Every client is made from a `Connection`, so none can come before these.
+never_create_topics()
+renew_sasl_sessions()
+tolerate_empty_markers()
 
 
 class Connection:
@@ -72,7 +80,7 @@ class Connection:
 
     @classmethod
     def from_options(cls, table: Mapping[str, object], *, folder: Path = Path()) -> Connection:
-        """Read a `[kafka]` table. Files are relative to `folder`. Unknown keys are refused."""
+        """Read the `[kafka]` `table`. Files are relative to `folder`. Unknown keys are refused."""
         known = list(signature(cls).parameters)
         options: dict[str, Any] = {}
         for key, value in table.items():

@@ -40,6 +40,10 @@ def describe(error: BaseException) -> str:
     """An error's text if that is known to hold no data, or else just its type."""
     if isinstance(error, TimeoutError):
         return "Kafka did not answer in time"
+    if type(error) is KafkaError and error.__cause__ is not None:
+        return describe(error.__cause__)  # aiokafka's own text is only "Unexpected error"
+    if isinstance(error, KafkaError) and "AuthorizationFailed" in type(error).__name__:
+        return f"not authorized: {error}; `hushgraph check` names the ACLs that are missing"
     if isinstance(error, HushgraphError | KafkaError | OSError):
         return str(error) or type(error).__name__
     return type(error).__name__

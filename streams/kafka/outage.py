@@ -6,7 +6,8 @@ import time
 from collections.abc import Callable
 
 from hushgraph.core.base.errors import HushgraphError
-from hushgraph.streams.kafka.connection import Connection
+
+from .connection import Connection
 
 __all__ = ["PATIENCE_SECONDS", "OutageWatch"]
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import hashlib
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 
 from hushgraph.core.base.errors import HushgraphError, HushgraphWarning
 from hushgraph.core.releases.decoding import PartLabel
-from hushgraph.streams.records.parts import ReleaseParts
+
+from .parts import ReleaseParts
 
 __all__ = ["Assembler", "ConflictingReleaseError"]
 
@@ -22,7 +23,7 @@ _MOST_HELD_BYTES = 2**26
 
 
 class ConflictingReleaseError(HushgraphError):
-    """A topic holds two different releases with one graph name and sequence number."""
+    """A topic holds two different releases with one `label`: a graph and a sequence number."""
 
     def __init__(self, label: PartLabel) -> None:
         super().__init__(
@@ -55,7 +56,22 @@ class Assembler:
         """Whether a whole release is waiting for an earlier one."""
         return self._held_bytes > 0
 
-    def add(self, label: PartLabel, value: bytes) -> None:
+    def resume_after(self, sequences: Mapping[str, int]) -> None:
+        """Take each graph's releases up to this sequence as given out already."""
+        for graph, last in sequences.items():
+            if last + 1 >= self._first_sequence:
+                self._graphs[graph] = _History(forgotten_up_to=last, last=last)
+
+    def awaited(self) -> Iterator[ReleaseParts]:
+        """The releases that have begun to arrive, and are still to be given out."""
+        for history in self._graphs.values():
+            yield from (parts for _, parts in history.held)
+        for parts in self._unfinished.values():
+            last = self._graphs[parts.graph].last
+            if last is None or parts.sequence > last:
+                yield parts
+
+    def add(self, label: PartLabel, value: bytes, partition: int = 0, offset: int = 0) -> None:
         history = self._graphs[label.graph]
         if label.sequence < self._first_sequence or label.sequence <= history.forgotten_up_to:
             return
@@ -65,6 +81,7 @@ class Assembler:
                 raise ConflictingReleaseError(label)
             return
         parts = self._parts_of(label)
+        parts.offsets.setdefault(partition, offset)
         if label.part not in parts.digests:
             parts.add(label.part, value, digest)
         elif parts.digests[label.part] != digest:

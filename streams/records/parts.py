@@ -11,12 +11,13 @@ import msgspec
 
 from hushgraph.core.base.errors import InputError
 from hushgraph.core.releases.decoding import PartLabel, decode_parts, label_of
+from hushgraph.core.releases.encoding import VERTEX_FIELDS
 from hushgraph.core.releases.release import Release
 
 __all__ = ["ReleaseParts", "read_label"]
 
 _IN_MEMORY_BYTES = 2**21
-_LISTS = ("vertices", "edges", "degrees")
+_LISTS = ("vertices", "edges", *VERTEX_FIELDS)
 
 
 class _Shape(msgspec.Struct):
@@ -28,6 +29,7 @@ class _Shape(msgspec.Struct):
     vertices: msgspec.Raw
     edges: msgspec.Raw
     degrees: msgspec.Raw = msgspec.Raw(b"[]")
+    within: msgspec.Raw = msgspec.Raw(b"[]")
 
 
 def read_label(value: bytes) -> PartLabel:
@@ -46,13 +48,17 @@ def read_label(value: bytes) -> PartLabel:
 
 
 class ReleaseParts:
-    """Parts in any order. Those of a large release wait in a temporary file."""
+    """Parts in any order. Those of a large release wait in a temporary file.
+
+    `offsets` has the offset of its first part in each partition that holds one.
+    """
 
     def __init__(self, label: PartLabel) -> None:
         self.graph = label.graph
         self.sequence = label.sequence
         self.count = label.parts
         self.size = 0
+        self.offsets: dict[int, int] = {}
         self.digests: dict[int, bytes] = {}
         self._places: dict[int, tuple[int, int]] = {}
         self._store = SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115

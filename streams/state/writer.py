@@ -11,25 +11,31 @@ from contextlib import asynccontextmanager
 from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaProducer
+from aiokafka.errors import InvalidTransactionTimeout
 from msgspec.structs import replace
 
-from hushgraph.streams.config.loading import GraphConfig
-from hushgraph.streams.kafka.cluster import InterruptionError, close_quietly, patience
-from hushgraph.streams.kafka.connection import Connection
-from hushgraph.streams.state.schema import (
+from hushgraph.core.base.errors import HushgraphError
+
+from ..config import GraphConfig, WorkerConfig
+from ..kafka.cluster import InterruptionError, patience
+from ..kafka.patches.lifecycle import close_producer
+from .schema import (
     CLAIM_KEY,
     HEAD_KEY,
     Blob,
+    Bookmark,
     Claim,
     Head,
     checksum,
     encode_entry,
     part_key,
 )
+from .witness import witness_group, witness_offsets
 
 __all__ = ["Ledger", "Outgoing", "open_ledger"]
 
-_TRANSACTION_TIMEOUT_MS = 300_000
+# Tried in turn, since a user may lack the right to ask a broker for its limit.
+_TRANSACTION_SECONDS = (300, 120, 60, 30, 15, 10, 5, 2, 1)
 _MAX_IN_FLIGHT = 2000
 
 
@@ -46,6 +52,8 @@ class Ledger:
     """Commits changes to the state, together with the records that they stand for.
 
     After any failure, even a time-out of a commit that may have succeeded, it writes nothing more.
+    `troubles` is asked for what `status` is to show, and `witnessed` is false only if the
+    cluster's ACLs forbid the witness.
     """
 
     head: Head
@@ -54,6 +62,9 @@ class Ledger:
         self, producer: Any, graph: GraphConfig, part_bytes: int, at_step: Callable[[str], None]
     ) -> None:
         self.part_bytes = part_bytes
+        self.witnessed = True
+        self.troubles: Callable[[], dict[str, str]] = dict
+        self._troubles_written: dict[str, str] = {}
         self._producer = producer
         self._graph = graph
         self._at_step = at_step
@@ -68,8 +79,14 @@ class Ledger:
     async def claim(self, stopped: str | None = None) -> int:
         """Prove that this is the owner. All that earlier owners wrote lies before the result."""
         async with self._transaction("claim"):
-            await self._append(CLAIM_KEY, Claim(self._owner, time.time(), stopped))
+            claim = Claim(self._owner, time.time(), stopped, self.troubles())
+            await self._append(CLAIM_KEY, claim)
         return self.last_offset
+
+    async def report_troubles(self) -> None:
+        """Write the troubles if they have changed."""
+        if self.troubles() != self._troubles_written:
+            await self.claim()
 
     async def commit(
         self,
@@ -79,29 +96,44 @@ class Ledger:
         records: Iterable[Outgoing] = (),
         **changes: Any,
     ) -> None:
-        """Write new blobs and `records`, change fields of the head, and delete dead blobs."""
+        """Write new blobs and `records`, change fields of the head, and delete dead blobs.
+
+        A `bookmark` among the changes renews the witness too, and may not lie before the last.
+        """
         async with self._transaction(step):
-            head = replace(self.head, owner=self._owner, **changes)
+            head = replace(self.head, owner=self._owner, troubles=self.troubles(), **changes)
+            _check_forward(self.head.bookmark, head.bookmark)
             if offsets := (await self._send(records)).get(self._graph.output):
                 head = replace(head, output_offset=offsets[1] + 1)
-            index = head.blobs | {
-                name: await self._store(name, parts) for name, parts in (blobs or {}).items()
-            }
             live = head.live_names()
+            index = head.blobs | {
+                name: await self._store(name, parts)
+                for name, parts in (blobs or {}).items()
+                if name in live
+            }
             await self._delete(
                 part_key(name, part)
-                for name in index.keys() - live
-                for part in range(index[name].parts)
+                for name, old in head.blobs.items()
+                for part in range(index[name].parts if name in live else 0, old.parts)
             )
+            if "bookmark" in changes and self.witnessed:
+                await self._renew_witness(head)
             self._at_step(f"{step}:sent")
             head = replace(head, blobs={name: index[name] for name in sorted(live)})
             await self._append(HEAD_KEY, head)
         self.head = head
 
-    async def begin_run(self, head: Head, dead_keys: Iterable[bytes] = ()) -> None:
+    async def begin_run(
+        self,
+        head: Head,
+        *,
+        blobs: Mapping[str, Sequence[bytes]] | None = None,
+        dead_keys: Iterable[bytes] = (),
+    ) -> None:
         """Replace whatever state there was."""
         self.head = head
-        await self.commit("begin", records=(self._entry(key, None) for key in dead_keys))
+        tombstones = (self._entry(key, None) for key in dead_keys)
+        await self.commit("begin", blobs=blobs, records=tombstones, bookmark=head.bookmark)
 
     @asynccontextmanager
     async def _transaction(self, step: str) -> AsyncIterator[None]:
@@ -128,6 +160,12 @@ class Ledger:
 
     async def _append(self, key: bytes, entry: Head | Claim) -> None:
         await self._send([self._entry(key, encode_entry(entry))])
+        self._troubles_written = entry.troubles
+
+    async def _renew_witness(self, head: Head) -> None:
+        group = witness_group(self._graph.name, self._graph.input)
+        async with patience():
+            await self._producer.send_offsets_to_transaction(witness_offsets(head), group)
 
     async def _delete(self, keys: Iterable[bytes]) -> None:
         await self._send(self._entry(key, None) for key in keys)
@@ -166,27 +204,42 @@ class Ledger:
                 self.last_offset = receipt.offset
 
 
+def _check_forward(old: Bookmark, new: Bookmark) -> None:
+    """The last guard against reading sealed events into another hop."""
+    for partition, place in old.positions.items():
+        if partition not in new.positions or new.positions[partition] < place:
+            raise HushgraphError(f"the sealed position of partition {partition} would move back")
+
+
 @asynccontextmanager
 async def open_ledger(
-    connection: Connection,
+    config: WorkerConfig,
     graph: GraphConfig,
     part_bytes: int,
     at_step: Callable[[str], None] = lambda step: None,
 ) -> AsyncIterator[Ledger]:
     """Fence every earlier owner of the graph, and end the transaction that it left open."""
-    options = {
-        "transactional_id": graph.transactional_id,
-        "transaction_timeout_ms": _TRANSACTION_TIMEOUT_MS,
-        "max_batch_size": min(part_bytes, 1 << 17),
-        "retry_backoff_ms": 25,
-    }
-    producer = AIOKafkaProducer(**connection.client_options() | options)
-    try:
-        async with patience():
-            await producer.start()
-        yield Ledger(producer, graph, part_bytes, at_step)
-    finally:
-        # `stop` first waits for unsent records, for ever if the broker is gone. None is wanted.
-        await close_quietly(producer._sender.close)
-        await close_quietly(producer.stop)
-        await close_quietly(producer.client.close)
+    asked = config.transaction_timeout_seconds
+    for seconds in _TRANSACTION_SECONDS if asked is None else (asked,):
+        options = {
+            "client_id": "hushgraph",
+            "transactional_id": graph.transactional_id,
+            "transaction_timeout_ms": round(seconds * 1000),
+            "max_batch_size": min(part_bytes, 1 << 17),
+            "retry_backoff_ms": 25,
+        }
+        producer = AIOKafkaProducer(**config.connection.client_options() | options)
+        try:
+            try:
+                async with patience():
+                    await producer.start()
+            except InvalidTransactionTimeout:
+                continue
+            yield Ledger(producer, graph, part_bytes, at_step)
+            return
+        finally:
+            await close_producer(producer)
+    raise HushgraphError(
+        f"the broker's transaction.max.timeout.ms is under {seconds:g} s: raise it, or lower or"
+        " leave out transaction_timeout in [kafka]"
+    )

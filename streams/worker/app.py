@@ -4,26 +4,35 @@ from __future__ import annotations
 
 import asyncio
 import logging
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
-import faust
+import pyarrow as pa
 from aiokafka.errors import KafkaError
-from faust.app.base import BootStrategy
-from faust.types import TP
-from faust.web import Request, Response, View
-from faust.web.base import BlueprintManager
-from mode import ServiceT
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
-from hushgraph.streams.config.loading import WorkerConfig
-from hushgraph.streams.kafka.logs import describe, log
-from hushgraph.streams.worker.health import Answer, liveness, readiness
-from hushgraph.streams.worker.metrics import Metrics
-from hushgraph.streams.worker.owner import Owner
-from hushgraph.streams.worker.session import Probes
+from ..config import WorkerConfig
+from ..kafka.cluster import InterruptionError, open_cluster
+from ..kafka.logs import describe, log
+from ..kafka.patches.environment import IgnoresEnvironment, hidden_from_faust
+from ..kafka.patches.lifecycle import poll_group
+from .health import Answer, liveness, readiness
+from .metrics import Metrics
+from .offer import missing_controls, prepare_each
+from .owner import Owner
+from .session import Probes
+
+with hidden_from_faust():
+    import faust
+    from faust.app.base import BootStrategy
+    from faust.types import TP
+    from faust.web import Request, Response, View
+    from faust.web.base import BlueprintManager
+    from mode import ServiceT
 
 __all__ = ["WorkerApp"]
+
+_OFFER_SECONDS = 5
 
 
 class _GroupAndWeb(BootStrategy):
@@ -33,17 +42,20 @@ class _GroupAndWeb(BootStrategy):
         return [self.app.web, self.app.consumer]
 
 
-class WorkerApp(faust.App):
+class WorkerApp(IgnoresEnvironment, faust.App):
     """Owns the graphs whose control topics the consumer group assigns to it.
 
     The group only spreads the work. Safety rests on fencing, so graphs run on through a rebalance
-    and only those that move are interrupted.
+    and only those that move are interrupted. `unprepared` says why the topics of some graphs could
+    not be made. Those are tried again, while the others run.
     """
 
     BootStrategy = _GroupAndWeb
     logger = logging.getLogger("faust.app")
 
-    def __init__(self, config: WorkerConfig, *, port: int, probes: Probes) -> None:
+    def __init__(
+        self, config: WorkerConfig, *, port: int, probes: Probes, unprepared: Mapping[str, str]
+    ) -> None:
         timeout = config.session_timeout_seconds
         super().__init__(
             config.group,
@@ -63,6 +75,7 @@ class WorkerApp(faust.App):
         self._config = config
         self._probes = probes
         self._metrics = Metrics(config.graphs.values())
+        self._unprepared = unprepared
         self._owners: dict[str, Owner] = {}
         self._assigned: set[str] = set()
         self._in_group = asyncio.Event()
@@ -70,15 +83,19 @@ class WorkerApp(faust.App):
         self._changing = asyncio.Lock()
         self._leaving = False
         self._add_pages()
+        pa.array([""])  # its first use imports pandas if that is there, which would stall a graph
 
     async def on_first_start(self) -> None:
         """Faust would make a data directory here. The worker keeps nothing on disk."""
 
     async def on_started(self) -> None:
-        await self.consumer.subscribe([graph.control for graph in self._config.graphs.values()])
+        await self._subscribe()
+        self._note_unserved(self._unprepared)
+        self.add_future(self._keep_offer())
         self.add_future(self._follow_assignments())
         self.add_future(self._stay_in_group())
         self.add_future(self._report_waiting())
+        self.add_future(self._report_troubles())
 
     async def on_stop(self) -> None:
         await self.hand_over()
@@ -98,6 +115,28 @@ class WorkerApp(faust.App):
         self._assigned = {graph.name for graph in graphs if graph.control in topics}
         self._reassigned.set()
         self.on_rebalance_end()
+
+    async def _subscribe(self) -> None:
+        graphs = self._config.graphs.values()
+        await self.consumer.subscribe([g.control for g in graphs if g.name not in self._unprepared])
+
+    async def _keep_offer(self) -> None:
+        """Without its control topic a graph is given to nobody, which must not go unnoticed."""
+        graphs = self._config.graphs
+        while not self.should_stop:
+            await self.sleep(_OFFER_SECONDS)
+            waiting = [graphs[name] for name in self._unprepared]
+            others = [graphs[name] for name in graphs.keys() - {*self._unprepared, *self._owners}]
+            with suppress(KafkaError, InterruptionError, TimeoutError, OSError):
+                async with open_cluster(self._config.connection) as cluster:
+                    self._unprepared = await prepare_each(cluster, self._config, waiting)
+                    if len(self._unprepared) < len(waiting):
+                        await self._subscribe()
+                    self._note_unserved(self._unprepared | await missing_controls(cluster, others))
+
+    def _note_unserved(self, reasons: Mapping[str, str]) -> None:
+        for name, monitor in self._metrics.monitors.items():
+            monitor.set_trouble("topics", reasons.get(name))
 
     async def _follow_assignments(self) -> None:
         while True:
@@ -122,10 +161,9 @@ class WorkerApp(faust.App):
 
     async def _stay_in_group(self) -> None:
         """Poll the empty control topics. A member that does not is dropped, and hears no errors."""
-        thread: Any = self.consumer._thread  # type: ignore[attr-defined]
         while not self.should_stop:
             try:
-                await thread.call_thread(thread._ensure_consumer().getmany)
+                await poll_group(self)
             except KafkaError as error:
                 group = self._config.group
                 log.warning("trouble in the consumer group", group=group, reason=describe(error))
@@ -139,6 +177,12 @@ class WorkerApp(faust.App):
             if was_out and is_out:
                 log.warning("still waiting for the consumer group", group=self._config.group)
             was_out = is_out
+
+    async def _report_troubles(self) -> None:
+        while not self.should_stop:
+            await self.sleep(1)
+            for name in self._owners:
+                self._metrics.monitors[name].review()
 
     def _add_pages(self) -> None:
         monitors, stall_timeout = self._metrics.monitors, self._config.http.stall_timeout_seconds

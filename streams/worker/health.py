@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from hushgraph.streams.worker.monitor import GraphMonitor
+from .monitor import GraphMonitor
 
 __all__ = ["Answer", "liveness", "readiness"]
+
+_NOT_READY = {"no_progress", "topics"}
 
 
 class Answer(NamedTuple):
@@ -29,13 +31,21 @@ def liveness(monitors: Mapping[str, GraphMonitor], stall_timeout_seconds: float)
 
 
 def readiness(monitors: Mapping[str, GraphMonitor], *, in_group: bool) -> Answer:
-    """Fails until the worker has its share of the graphs and has recovered each of them."""
-    running = all(monitor.phase in ("standby", "running") for monitor in monitors.values())
+    """Fails until the worker has its share of the graphs and has recovered each of them.
+
+    A graph that keeps recovering without progress is not ready, even between two failures.
+    """
+    running = all(
+        monitor.phase in ("standby", "running") and not _NOT_READY & monitor.troubles().keys()
+        for monitor in monitors.values()
+    )
     return Answer(in_group and running, _phases(monitors))
 
 
 def _phases(monitors: Mapping[str, GraphMonitor]) -> dict[str, dict[str, str]]:
-    return {
-        name: {"phase": monitor.phase} | ({"reason": monitor.reason} if monitor.reason else {})
-        for name, monitor in monitors.items()
-    }
+    return {name: _described(monitor) for name, monitor in monitors.items()}
+
+
+def _described(monitor: GraphMonitor) -> dict[str, str]:
+    fields = {"phase": monitor.phase, "reason": monitor.reason, "trouble": monitor.trouble}
+    return {name: text for name, text in fields.items() if text}

@@ -2,53 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Bools
-from hushgraph.core.window.exact import ExactHop
-from hushgraph.core.window.settings import WindowSettings
-from hushgraph.streams.state.schema import Bookmark, Place
-from hushgraph.streams.worker.screening import Batch
+from hushgraph.core.base.arrays import Bools, Ints
+from hushgraph.core.curate.exact_hop import ExactHop
+from hushgraph.core.curate.hops import OpenHops
+from hushgraph.core.settings.window import WindowSettings
+
+from ..state.growth import Refused
+from ..state.schema import Bookmark, Place
+from ..state.writer import Outgoing
+from .screening import Batch
 
 __all__ = ["Closed", "CountIntake", "Intake", "TimeIntake", "hops_per_seal"]
 
 _SEAL_BYTES = 32 << 20
 _MAX_HOPS_PER_SEAL = 32
 _OPEN_BYTES = 256 << 20
-_EVENT_BYTES = 24
 _OPEN_HOP_BYTES = 2048
-_UNSUMMED_BYTES = 4 << 20
-
-
-def _full_hop_bytes(settings: WindowSettings) -> int:
-    return 8 * len(settings.vertices) ** 2
 
 
 def hops_per_seal(settings: WindowSettings) -> int:
     """How many hops of a backlog share a transaction."""
-    return max(1, min(_MAX_HOPS_PER_SEAL, _SEAL_BYTES // _full_hop_bytes(settings)))
+    hop_bytes = 8 * (settings.max_vertices or len(settings.vertices)) ** 2
+    return max(1, min(_MAX_HOPS_PER_SEAL, _SEAL_BYTES // hop_bytes))
 
 
 class Closed(NamedTuple):
-    """Consecutive hops that take no more events, and where to resume once they are sealed."""
+    """Consecutive hops that take no more events, and where to resume once they are sealed.
+
+    `letters` are dead letters for late events, which the bookmark's `seen` is the first to cover.
+    """
 
     hops: list[ExactHop]
     bookmark: Bookmark
+    letters: tuple[Outgoing, ...] = ()
 
-
-@dataclass
-class _OpenHop:
-    totals: ExactHop
-    events: int = 0
-    firsts: dict[int, Place] = field(default_factory=dict)
+    def followed_by(self, later: Closed) -> Closed:
+        return Closed(self.hops + later.hops, later.bookmark, self.letters + later.letters)
 
 
 class Intake:
-    """The open hops of a graph. `read` is the place of the next event of each partition."""
+    """The open hops of a graph, and where in the input their events lie.
+
+    `read` is the place of the next event of each partition. No batch can move it back.
+    """
 
     def __init__(
         self,
@@ -56,24 +57,37 @@ class Intake:
         open_hop: Callable[[], ExactHop],
         next_hop: int,
         bookmark: Bookmark,
+        refused: Sequence[Refused] = (),
     ) -> None:
-        self.next_hop = next_hop
         self.read = dict(bookmark.positions)
         self._settings = settings
-        self._open_hop = open_hop
+        self._hops = OpenHops(settings, open_hop, next_hop)
+        self._refused = refused
         self._seen = dict(bookmark.seen)
-        self._witnesses = dict(bookmark.witnesses)
-        self._open: dict[int, _OpenHop] = {}
+        self._landmarks = dict(bookmark.landmarks)
+        self._firsts: dict[int, dict[int, Place]] = {}  # by open hop, and then by partition
         self._deferred: dict[int, Place] = {}  # the first events that were put off to a later pass
+
+    @property
+    def next_hop(self) -> int:
+        return self._hops.next_hop
 
     def late(self, batch: Batch) -> Bools:
         """Which events belong to no hop that is still to close."""
         return np.zeros(len(batch.decoded.events), np.bool_)
 
     def unread(self, batch: Batch) -> Bools:
-        """Which events lie from `read` on. A packed record may have been taken in part."""
+        """Which events are still to be taken. A packed record may have been taken in part."""
         place, decoded = self.read.get(batch.partition, Place(0)), batch.decoded
-        return np.asarray((decoded.offsets > place.offset) | (decoded.places >= place.index))
+        rest = (decoded.offsets == place.offset) & (decoded.places >= place.index)
+        unread = np.asarray((decoded.offsets > place.offset) | rest)
+        for refused in self._refused:
+            unread &= ~refused.among(batch.partition, decoded.offsets, decoded.events)
+        return unread
+
+    def unseen(self, batch: Batch) -> Bools:
+        """Which events are read for the first time, as far as any bookmark knows."""
+        return self.unread(batch) & (batch.decoded.offsets >= self._seen.get(batch.partition, 0))
 
     def add(self, batches: Iterable[Batch]) -> Iterator[Closed]:
         """Take in the events, and yield the hops that they fill."""
@@ -82,27 +96,26 @@ class Intake:
     def bookmark(self) -> Bookmark:
         """Resume at each partition's first event that no closed hop holds."""
         positions = dict(self.read)
-        for firsts in (self._deferred, *(hop.firsts for hop in self._open.values())):
+        for firsts in (self._deferred, *self._firsts.values()):
             _keep_earliest(positions, firsts)
-        return Bookmark(positions, dict(self._seen), dict(self._witnesses))
+        return Bookmark(positions, dict(self._seen), dict(self._landmarks))
+
+    def _advance(self, partition: int, place: Place) -> None:
+        # A batch may end before the position, which can lie inside the record at its end.
+        self.read[partition] = max(place, self.read.get(partition, place))
 
     def _note_seen(self, batch: Batch) -> None:
         if batch.end > self._seen.get(batch.partition, 0):
             self._seen[batch.partition] = batch.end
-            if batch.witness is not None:
-                self._witnesses[batch.partition] = batch.witness
+            if batch.landmark is not None:
+                self._landmarks[batch.partition] = batch.landmark
 
-    def _hop(self, number: int, batch: Batch, first_row: int) -> _OpenHop:
-        if number not in self._open:
-            self._open[number] = _OpenHop(self._open_hop())
-        hop = self._open[number]
-        hop.firsts.setdefault(batch.partition, _place(batch, first_row))
-        return hop
+    def _note_first(self, number: int, batch: Batch, rows: Ints) -> None:
+        self._firsts.setdefault(number, {}).setdefault(batch.partition, _place(batch, rows))
 
     def _close_next(self) -> ExactHop:
-        hop = self._open.pop(self.next_hop, None)
-        self.next_hop += 1
-        return self._open_hop() if hop is None else hop.totals
+        self._firsts.pop(self.next_hop, None)
+        return self._hops.close()
 
 
 class CountIntake(Intake):
@@ -112,21 +125,19 @@ class CountIntake(Intake):
         full: list[ExactHop] = []
         for batch in batches:
             self._note_seen(batch)
-            events = batch.decoded.events
-            row = len(events) - int(self.unread(batch).sum())
-            while row < len(events):
-                hop = self._hop(self.next_hop, batch, row)
-                taken = events[row : row + self._settings.hop_size - hop.events]
-                hop.totals.add(taken)
-                hop.events += len(taken)
-                row += len(taken)
-                self.read[batch.partition] = _place(batch, row)
-                if hop.events == self._settings.hop_size:
+            events, rows = batch.decoded.events, np.flatnonzero(self.unread(batch))
+            events = events if len(rows) == len(events) else events[rows]
+            while len(rows):
+                self._note_first(self.next_hop, batch, rows)
+                taken = self._hops.fill(events)
+                events, rows = events[taken:], rows[taken:]
+                self._advance(batch.partition, _place(batch, rows))
+                if self._hops.full:
                     full.append(self._close_next())
                 if len(full) == hops_per_seal(self._settings):
                     yield Closed(full, self.bookmark())
                     full = []
-            self.read[batch.partition] = Place(batch.end)
+            self._advance(batch.partition, Place(batch.end))
         if full:
             yield Closed(full, self.bookmark())
 
@@ -143,23 +154,18 @@ class TimeIntake(Intake):
 
     def ended_by(self, unix_seconds: float) -> int:
         """How many hops have ended by then."""
-        size, end = self._settings.hop_size, self._settings.end
-        origin = self._settings.hop_end(0) - size
-        ended = max(0, int((unix_seconds - origin) // size))
-        return ended if end is None else min(ended, -int((origin - end) // size))
+        return self._settings.hops_ended_by(unix_seconds)
 
     def late(self, batch: Batch) -> Bools:
-        opening = self._settings.hop_end(self.next_hop) - self._settings.hop_size
-        times, start = batch.decoded.events.t, self._settings.start
+        times = batch.decoded.events.t
         assert times is not None
-        assert start is not None
-        return times < max(opening, start)
+        return ~self._hops.wanted(times)
 
     def add(self, batches: Iterable[Batch]) -> Iterator[Closed]:
         for batch in batches:
             self._note_seen(batch)
             self._distribute(batch)
-            self.read[batch.partition] = Place(batch.end)
+            self._advance(batch.partition, Place(batch.end))
         self._shed()
         yield from ()
 
@@ -171,7 +177,10 @@ class TimeIntake(Intake):
             yield Closed([self._close_next() for _ in range(count)], self.bookmark())
 
     def rewind(self) -> bool:
-        """If the next hop was forgotten, move `read` back to its events and say so."""
+        """If the next hop was forgotten, return to its events and say so.
+
+        No hop is open then, and the bookmark has never passed those events.
+        """
         if self._ceiling != self.next_hop:
             return False
         self.read |= self._deferred
@@ -180,41 +189,33 @@ class TimeIntake(Intake):
 
     def _distribute(self, batch: Batch) -> None:
         events = batch.decoded.events
-        rows = np.flatnonzero(self.unread(batch) & ~self.late(batch))
-        if not len(rows):
-            return
         assert events.t is not None
-        numbers = self._settings.hop_numbers(events.t[rows])
-        order = np.argsort(numbers, kind="stable")
-        distinct, starts = np.unique(numbers[order], return_index=True)
-        for number, group in zip(distinct.tolist(), np.split(rows[order], starts[1:]), strict=True):
+        for number, rows in self._hops.by_time(events.t, self.unread(batch)):
             if self._ceiling is not None and number >= self._ceiling:
-                _keep_earliest(self._deferred, {batch.partition: _place(batch, group[0])})
+                _keep_earliest(self._deferred, {batch.partition: _place(batch, rows)})
             else:
-                hop = self._hop(number, batch, group[0])
-                hop.totals.add(events[group])
-                hop.events += len(group)
+                self._note_first(number, batch, rows)
+                self._hops.add(number, events if len(rows) == len(events) else events[rows])
 
     def _shed(self) -> None:
-        full = _UNSUMMED_BYTES + 2 * _full_hop_bytes(self._settings)
-        sizes = {
-            number: _OPEN_HOP_BYTES + min(hop.events * _EVENT_BYTES, full)
-            for number, hop in self._open.items()
-        }
+        if self._firsts.keys() <= {self.next_hop}:
+            return
+        sizes = {number: _OPEN_HOP_BYTES + size for number, size in self._hops.sizes().items()}
         held = sum(sizes.values())
         for number in sorted(sizes, reverse=True):
             if held <= self.max_open_bytes or number == self.next_hop:
                 return
-            _keep_earliest(self._deferred, self._open.pop(number).firsts)
+            self._hops.forget(number)
+            _keep_earliest(self._deferred, self._firsts.pop(number))
             self._ceiling = number
             held -= sizes[number]
 
 
-def _place(batch: Batch, row: int) -> Place:
-    decoded = batch.decoded
-    if row == len(decoded.events):
+def _place(batch: Batch, rows: Ints) -> Place:
+    """Where the first of these rows is, or without any the batch's end."""
+    if not len(rows):
         return Place(batch.end)
-    return Place(int(decoded.offsets[row]), int(decoded.places[row]))
+    return Place(int(batch.decoded.offsets[rows[0]]), int(batch.decoded.places[rows[0]]))
 
 
 def _keep_earliest(places: dict[int, Place], others: dict[int, Place]) -> None:

@@ -8,14 +8,15 @@ from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, ge
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from hushgraph.streams.config.loading import GraphConfig
-from hushgraph.streams.worker.monitor import GraphMonitor
+from ..config import GraphConfig
+from .monitor import GraphMonitor
 
 __all__ = ["Metrics"]
 
 _Reading = tuple[str, str, Callable[[GraphMonitor], float]]
 
 _RELEASE_BUCKETS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300)
+_TROUBLES = ("rejected", "late", "no_progress", "max_vertices", "retention", "registry")
 _COUNTERS: tuple[_Reading, ...] = (
     ("releases", "Releases that this worker published.", lambda m: m.releases),
     ("recoveries", "Times that this worker resumed from the state topic.", lambda m: m.recoveries),
@@ -88,6 +89,14 @@ class Metrics(Collector):
             for outcome, count in monitor.events.items():
                 events.add_metric([monitor.graph.name, outcome], count)
         yield events
+        troubles = GaugeMetricFamily(
+            "hushgraph_trouble", "1 while the graph has this trouble.", labels=["graph", "kind"]
+        )
+        for monitor in everyone:
+            present = monitor.troubles()
+            for kind in sorted({*present, *(_TROUBLES if monitor.phase != "standby" else ())}):
+                troubles.add_metric([monitor.graph.name, kind], kind in present)
+        yield troubles
         yield from _families(CounterMetricFamily, _COUNTERS, everyone)
         yield from _families(GaugeMetricFamily, _GAUGES, everyone)
         yield from _families(GaugeMetricFamily, _OWNER_GAUGES, owned)

@@ -9,13 +9,13 @@ from contextlib import suppress
 
 from aiokafka.errors import InvalidProducerEpoch, KafkaError, ProducerFenced
 
-from hushgraph.streams.config.loading import GraphConfig, WorkerConfig
-from hushgraph.streams.kafka.cluster import InterruptionError, open_cluster
-from hushgraph.streams.kafka.logs import describe, frames, log
-from hushgraph.streams.state.schema import DamagedError, RefusalError
-from hushgraph.streams.worker.monitor import GraphMonitor
-from hushgraph.streams.worker.recovery import read_tail
-from hushgraph.streams.worker.session import Probes, Session, cancel_all
+from ..config import GraphConfig, WorkerConfig
+from ..kafka.cluster import Cluster, InterruptionError, open_cluster
+from ..kafka.logs import describe, frames, log
+from ..state.recovery import read_tail
+from ..state.schema import DamagedError, RefusalError
+from .monitor import GraphMonitor
+from .session import Probes, Session, cancel_all
 
 __all__ = ["Owner"]
 
@@ -85,7 +85,9 @@ class Owner:
 
     def _report(self, error: Exception) -> tuple[float, float]:
         name, reason = self._graph.name, describe(error)
-        if isinstance(error, ProducerFenced | InvalidProducerEpoch):
+        fenced = isinstance(error, ProducerFenced | InvalidProducerEpoch)
+        self._monitor.setbacks.add("fenced by another worker" if fenced else reason)
+        if fenced:
             self._monitor.enter("recovering", "fenced by another worker")
             log.warning("fenced by another worker", graph=name)
             return _AFTER_FENCING
@@ -113,15 +115,20 @@ class Owner:
     async def _until_reset(self, refused_run: int | None) -> None:
         """Watch the state, fencing nobody, until a reset begins another run."""
         while True:
-            await asyncio.sleep(_RESET_POLL_SECONDS)
             with suppress(*_PASSING_FAULTS, DamagedError, RefusalError):
-                if await self._current_run() not in (None, refused_run):
-                    return
+                async with open_cluster(self._config.connection) as cluster:
+                    return await self._watch_state(cluster, refused_run)
+            await asyncio.sleep(_RESET_POLL_SECONDS)
 
-    async def _current_run(self) -> int | None:
-        graph = self._graph
-        async with open_cluster(self._config.connection) as cluster:
-            if not await cluster.partitions(graph.state):
-                return None
-            head, _ = await read_tail(cluster, graph, await cluster.stable_end(graph.state))
-        return None if head is None else head.run
+    async def _watch_state(self, cluster: Cluster, refused_run: int | None) -> None:
+        """Read it only when it has changed, as a read takes a connection of its own."""
+        topic, last_read = self._graph.state, None
+        while True:
+            await cluster.next_round()
+            if found := await cluster.topic(topic):
+                end = await cluster.stable_end(topic)
+                if (found.id, end) != last_read:
+                    head = (await read_tail(cluster, self._graph, end)).head
+                    if head is not None and head.run != refused_run:
+                        return
+                    last_read = found.id, end

@@ -1,162 +1,100 @@
-"""Seal, stage, publish: three transactions, each of which starts from the one before.
+"""Sealing: one transaction commits a noisy hop with the input positions and the curator's state.
 
-1. Seal commits the noisy hop with the input positions. Until then nobody has seen the noise, and
-   from then on the hop is never measured again, whatever fails while its release is computed.
-2. Stage commits the release's bytes, as another machine might round them differently.
-3. Publish copies those bytes to the output.
+Until then nobody has seen the noise, and from then on the hop is never measured again, whatever
+fails while its release is computed.
 """
 
 from __future__ import annotations
 
 import asyncio
-import dataclasses
-import time
-from collections import deque
-from collections.abc import Mapping, Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from hushgraph.core.releases.encoding import encode_parts
-from hushgraph.core.window.curator import Curator
-from hushgraph.core.window.exact import ExactHop
-from hushgraph.core.window.publisher import Publisher
-from hushgraph.core.window.segment import Segment
-from hushgraph.core.window.settings import WindowSettings
-from hushgraph.streams.config.loading import GraphConfig
-from hushgraph.streams.kafka.logs import log
-from hushgraph.streams.state.schema import Staged, filter_name, segment_name
-from hushgraph.streams.state.writer import Ledger, Outgoing
-from hushgraph.streams.worker.intake import Closed, hops_per_seal
-from hushgraph.streams.worker.monitor import GraphMonitor
-from hushgraph.streams.worker.threads import in_thread
+from hushgraph.core.curate.allowances import UnitLimitError
+from hushgraph.core.curate.curator import Curator
+from hushgraph.core.curate.exact_hop import ExactHop
+from hushgraph.core.model.segment import Segment
+
+from ..state.caps import capped_until, latest
+from ..state.schema import refusal, segment_name
+from ..state.writer import Ledger
+from .intake import Closed, hops_per_seal
+from .monitor import GraphMonitor
+from .releaser import Releaser
+from .threads import in_thread
+from .turns import turn
 
 __all__ = ["Sealer"]
 
-_STAGE_BYTES = 16 << 20
-_STAGE_SECONDS = 1
-
-_Blobs = dict[str, list[bytes]]
+_AT_LIMIT = "For `all`, begin a graph with a new name and output. Else shorten `period` and start"
 
 
 class Sealer:
-    """Takes closed hops to the output. It is built from the ledger's head and its live blobs."""
+    """Adds the noise to closed hops, seals them, and only then hands them to the releaser."""
 
     def __init__(
         self,
-        graph: GraphConfig,
-        settings: WindowSettings,
         curator: Curator,
         ledger: Ledger,
-        blobs: Mapping[str, list[bytes]],
+        releaser: Releaser,
         monitor: GraphMonitor,
     ) -> None:
-        def segments(names: Sequence[str]) -> list[Segment]:
-            return [Segment.from_bytes(b"".join(blobs[name])) for name in names]
-
-        head = ledger.head
-        self._graph = graph
-        self._settings = settings
         self._curator = curator
         self._ledger = ledger
+        self._releaser = releaser
         self._monitor = monitor
-        self._publisher = Publisher(settings, segments(head.checkpoints))
-        self._sealed = deque(segments(head.sealed))
-        self._staged = {release.name: blobs[release.name] for release in head.staged}
 
     async def run(self, closed: asyncio.Queue[Closed]) -> NoReturn:
+        """Seal and publish what comes. Hops that are waiting share their transactions."""
         while True:
-            taken = [await closed.get()]
-            hops, limit = list(taken[0].hops), hops_per_seal(self._graph.settings)
-            while len(hops) < limit and not closed.empty():
-                taken.append(closed.get_nowait())
-                hops += taken[-1].hops
-            count, bookmark = len(taken), taken[-1].bookmark
-            del taken
-            await self._seal(Closed(hops, bookmark))
-            await self.publish_sealed()
+            joined, count = await closed.get(), 1
+            while len(joined.hops) < hops_per_seal(self._curator.settings) and not closed.empty():
+                joined, count = joined.followed_by(closed.get_nowait()), count + 1
+            await self._seal(joined)
+            await self._releaser.publish_sealed()
             for _ in range(count):
                 closed.task_done()
 
-    async def publish_sealed(self) -> None:
-        """Publish all that is sealed, from sealed state alone."""
-        while self._staged or self._sealed:
-            began = time.monotonic()
-            with self._monitor.working():
-                if not self._staged:
-                    await self._stage()
-                await self._publish(began)
-
     async def _seal(self, closed: Closed) -> None:
         with self._monitor.working():
-            blobs = await in_thread(self._measure, closed.hops)
-            next_hop = self._curator.next_hop
-            name, head = filter_name(next_hop), self._ledger.head
-            timed = self._settings.timed and next_hop > 0
+            async with turn():
+                segments, blobs, changes = await in_thread(self._measure, closed.hops)
+            head = self._ledger.head
             await self._ledger.commit(
                 "seal",
                 blobs=blobs,
+                records=closed.letters,
                 bookmark=closed.bookmark,
-                next_hop=next_hop,
-                sealed_until=self._settings.hop_end(next_hop - 1) if timed else head.sealed_until,
-                filter=name if name in blobs else head.filter,
-                sealed=list(map(_name, self._sealed)),
+                growths=[each for each in head.growths if not each.is_passed(closed.bookmark)],
+                sealed=[*head.sealed, *map(segment_name, segments)],
+                **changes,
             )
-        self._monitor.note_sealed(next_hop)
+        self._releaser.take(segments, self._curator.settings)
+        self._monitor.note_sealed(self._curator.next_hop)
+        self._monitor.note_vertices(len(self._curator.settings.vertices))
 
-    def _measure(self, hops: list[ExactHop]) -> _Blobs:
-        blobs = {}
-        while hops:
-            segment = self._curator.measure(hops.pop(0))
-            self._sealed.append(segment)
-            blobs[_name(segment)] = self._ledger.cut(segment.to_bytes())
-        if blobs and (filter_state := self._curator.filter_state()):
-            blobs[filter_name(self._curator.next_hop)] = self._ledger.cut(filter_state)
-        return blobs
-
-    async def _stage(self) -> None:
-        staged, changed = await in_thread(self._compute)
-        await self._ledger.commit(
-            "stage",
-            blobs=changed | self._staged,
-            sealed=list(map(_name, self._sealed)),
-            checkpoints=list(map(_name, self._publisher.segments)),
-            staged=staged,
-        )
-
-    def _compute(self) -> tuple[list[Staged], _Blobs]:
-        """Compute the next releases. Returns them, and the segments that are not stored yet."""
-        head, staged = self._ledger.head, []
-        size, stop_at = 0, time.monotonic() + _STAGE_SECONDS
-        while self._sealed:
-            release = self._publisher.advance(self._sealed.popleft())
-            release = dataclasses.replace(release, sequence=head.first_sequence + release.sequence)
-            staged.append(
-                Staged(int(release.sequence), release.checkpoints or 0, float(release.error_bound))
-            )
-            parts = self._staged[staged[-1].name] = encode_parts(release, self._ledger.part_bytes)
-            size += sum(map(len, parts))
-            if size > _STAGE_BYTES or time.monotonic() > stop_at:
-                break
-        changed = [
-            segment for segment in self._publisher.segments if _name(segment) not in head.blobs
-        ]
-        return staged, {_name(segment): self._ledger.cut(segment.to_bytes()) for segment in changed}
-
-    async def _publish(self, began: float) -> None:
-        graph, staged = self._graph, self._ledger.head.staged
-        records = (
-            Outgoing(graph.output, graph.name.encode(), part)
-            for release in staged
-            for part in self._staged[release.name]
-        )
-        await self._ledger.commit(
-            "publish", records=records, staged=[], published=staged[-1], published_at=time.time()
-        )
-        self._staged = {}
-        seconds = (time.monotonic() - began) / len(staged)
-        self._monitor.note_published(self._ledger.head, len(staged), seconds)
-        for release in staged:
-            log.info("published", graph=graph.name, sequence=release.sequence)
-
-
-def _name(segment: Segment) -> str:
-    return segment_name(segment.first, segment.hops)
+    def _measure(
+        self, hops: list[ExactHop]
+    ) -> tuple[list[Segment], dict[str, list[bytes]], dict[str, Any]]:
+        """The noisy hops, the blobs to store, and the fields of the head that change."""
+        curator, cut, segments = self._curator, self._ledger.cut, []
+        if not hops:
+            return [], {}, {}
+        try:
+            while hops:
+                segments.append(curator.measure(hops.pop(0)))
+        except UnitLimitError as error:
+            raise refusal(
+                self._monitor.graph.name, str(error).rpartition(". ")[0], _AT_LIMIT
+            ) from None
+        settings, next_hop = curator.settings, curator.next_hop
+        blobs = {segment_name(segment): cut(segment.to_bytes()) for segment in segments}
+        changes: dict[str, Any] = {"next_hop": next_hop}
+        for kind, state in ("filter", curator.filter_state()), ("memory", curator.memory()):
+            changes[kind] = f"{kind}/{next_hop}" if state else None
+            if state:
+                blobs[changes[kind]] = cut(state)
+        if settings.timed:
+            changes["sealed_until"] = settings.hop_end(next_hop - 1)
+            earlier = self._ledger.head.capped_until
+            changes["capped_until"] = latest(earlier, capped_until(settings, next_hop))
+        return segments, blobs, changes

@@ -6,20 +6,24 @@ import asyncio
 import gc
 import signal
 import socket
+import sys
+from contextlib import suppress
 
 from hushgraph.core.base.errors import HushgraphError
-from hushgraph.streams.config.loading import HttpConfig, WorkerConfig
-from hushgraph.streams.kafka.cluster import visit_cluster
-from hushgraph.streams.kafka.logs import describe, log
-from hushgraph.streams.worker.app import WorkerApp
-from hushgraph.streams.worker.session import Probes
-from hushgraph.streams.worker.topics import create_topics
+
+from ..config import HttpConfig, WorkerConfig
+from ..kafka.cluster import visit_cluster
+from ..kafka.logs import describe, log
+from .app import WorkerApp
+from .offer import prepare_each
+from .session import Probes
 
 __all__ = ["serve"]
 
 _DEFAULT_PORT = 9464
 _LEAVE_SECONDS = 3
 _YOUNG_OBJECTS = 200_000
+_SOCKETS_A_GRAPH = 32
 
 
 def serve(config: WorkerConfig, *, _probes: Probes | None = None) -> None:
@@ -30,7 +34,20 @@ def serve(config: WorkerConfig, *, _probes: Probes | None = None) -> None:
     # Records die young and hold no cycles, and looking for some would take a third of the time.
     gc.freeze()
     gc.set_threshold(_YOUNG_OBJECTS)
+    _allow_sockets(_SOCKETS_A_GRAPH * len(config.graphs))
     asyncio.run(_serve(config, _probes or Probes()))
+
+
+def _allow_sockets(count: int) -> None:
+    """The usual limit of 1,024 open files is too few for some hundred graphs."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = soft + count if hard == resource.RLIM_INFINITY else min(soft + count, hard)
+        if soft != resource.RLIM_INFINITY:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 async def _serve(config: WorkerConfig, probes: Probes) -> None:
@@ -46,8 +63,10 @@ async def _serve(config: WorkerConfig, probes: Probes) -> None:
 async def _run(config: WorkerConfig, probes: Probes) -> None:
     port = _free_port(config.http)
     async with visit_cluster(config.connection) as cluster:
-        await create_topics(cluster, config.graphs.values(), config.topics)
-    app = WorkerApp(config, port=port, probes=probes)
+        unprepared = await prepare_each(cluster, config, list(config.graphs.values()))
+    if len(unprepared) == len(config.graphs):
+        raise HushgraphError(next(iter(unprepared.values())))
+    app = WorkerApp(config, port=port, probes=probes, unprepared=unprepared)
     try:
         await app.start()
         log.info("worker started", host=config.http.host, port=port, graphs=list(config.graphs))

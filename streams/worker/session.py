@@ -9,35 +9,30 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NoReturn
 
-from hushgraph.core.curate.randomness import Randomness
-from hushgraph.core.window.curator import Curator
-from hushgraph.streams.config.loading import GraphConfig, WorkerConfig
-from hushgraph.streams.kafka.cluster import Cluster, InterruptionError, open_cluster
-from hushgraph.streams.kafka.logs import log
-from hushgraph.streams.state.schema import DamagedError, Head, RefusalError
-from hushgraph.streams.state.writer import Ledger, open_ledger
-from hushgraph.streams.worker.feed import FETCH_OPTIONS, Feed
-from hushgraph.streams.worker.intake import Closed, CountIntake, Intake, TimeIntake
-from hushgraph.streams.worker.monitor import GraphMonitor
-from hushgraph.streams.worker.raw_records import raw_record_options
-from hushgraph.streams.worker.recovery import (
-    bookmark_at,
-    check_state,
-    damage_refusal,
-    read_blobs,
-    read_tail,
-)
-from hushgraph.streams.worker.sealer import Sealer
-from hushgraph.streams.worker.threads import in_thread
-from hushgraph.streams.worker.topics import create_topics, part_size
+from aiokafka.errors import MessageSizeTooLargeError
 
-__all__ = ["Probes", "Session", "cancel_all", "first_start"]
+from hushgraph.core.curate.randomness import Randomness
+
+from ..config import GraphConfig, WorkerConfig
+from ..kafka.cluster import Cluster, InterruptionError, open_cluster
+from ..kafka.logs import log
+from ..state.recovery import read_blobs, read_tail
+from ..state.runs import continuing
+from ..state.safety import damage_refusal, size_refusal
+from ..state.schema import DamagedError, RefusalError
+from ..state.topics import part_size, prepare_topics
+from ..state.writer import Ledger, open_ledger
+from .feed import Feed
+from .fetching import fetch_options
+from .intake import Closed
+from .monitor import GraphMonitor
+from .resume import Stages, adopt, charge_run, restore
+from .threads import in_thread
+from .turns import turn
+
+__all__ = ["Probes", "Session", "cancel_all"]
 
 _QUEUED_SEALS = 2
-_PAST_START_WARNING = (
-    "`start` has passed, so the hops since then close with the events that the input holds now;"
-    " any that are sent for them later will be late"
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,14 +41,6 @@ class Probes:
 
     randomness: Randomness | None = None
     at_step: Callable[[str, str], None] = lambda graph, step: None
-
-
-def first_start(graph: GraphConfig) -> float | None:
-    """When a new graph's time hops begin: at `start`, or else with the hop that is under way."""
-    settings = graph.settings
-    if not settings.timed or settings.start is not None:
-        return settings.start
-    return time.time() // settings.hop_size * settings.hop_size
 
 
 class Session:
@@ -71,82 +58,65 @@ class Session:
 
     async def run(self, leaving: asyncio.Event) -> None:
         """Serve the graph until `leaving` is set, then publish the hops that have closed."""
-        graph, connection = self._graph, self._config.connection
-        async with open_cluster(connection) as cluster:
-            await create_topics(cluster, [graph], self._config.topics)
+        try:
+            await self._run(leaving)
+        except asyncio.CancelledError:
+            if (task := asyncio.current_task()) and task.cancelling():
+                raise
+            raise InterruptionError("a Kafka client gave up") from None  # nobody cancelled us
+
+    async def _run(self, leaving: asyncio.Event) -> None:
+        config, graph = self._config, self._graph
+        async with open_cluster(config.connection) as cluster:
+            await prepare_topics(cluster, graph, config.topics)
             part_bytes = await part_size(cluster, graph)
-            at_step = partial(self._probes.at_step, graph.name)
-            async with open_ledger(connection, graph, part_bytes, at_step) as ledger:
-                try:
-                    intake, sealer = await self._recover(cluster, ledger)
-                except (RefusalError, DamagedError) as error:
-                    refusal = (
-                        error if isinstance(error, RefusalError) else damage_refusal(graph, error)
-                    )
-                    # This fails if a newer owner was changing the state while it was being read.
-                    await ledger.claim(stopped=str(refusal))
-                    raise refusal from None
-                await self._serve(cluster, ledger, intake, sealer, leaving)
+            try:
+                await self._own(cluster, part_bytes, leaving)
+            except MessageSizeTooLargeError:
+                if await part_size(cluster, graph) < part_bytes:
+                    raise  # the next session cuts its records smaller
+                async with open_ledger(config, graph, part_bytes) as ledger:
+                    await _stop(ledger, size_refusal(graph))
 
-    async def _recover(self, cluster: Cluster, ledger: Ledger) -> tuple[Intake, Sealer]:
+    async def _own(self, cluster: Cluster, part_bytes: int, leaving: asyncio.Event) -> None:
         graph = self._graph
-        head, _ = await read_tail(cluster, graph, await ledger.claim())
-        self.run_found = None if head is None else head.run
-        output_end = (await cluster.ends(graph.output))[0]
-        await check_state(cluster, graph, head, output_end)
-        if head is None:
-            await ledger.begin_run(await self._first_head(cluster, output_end))
-        else:
-            ledger.head = head
-        blobs = await read_blobs(cluster, graph, ledger.head, ledger.head.live_names())
-        return await in_thread(self._restore, ledger, blobs)
+        at_step = partial(self._probes.at_step, graph.name)
+        async with open_ledger(self._config, graph, part_bytes, at_step) as ledger:
+            ledger.troubles = self._monitor.troubles
+            try:
+                await self._serve(cluster, ledger, await self._recover(cluster, ledger), leaving)
+            except DamagedError as damage:
+                await _stop(ledger, damage_refusal(graph, damage))
+            except RefusalError as refusal:
+                await _stop(ledger, refusal)
 
-    async def _first_head(self, cluster: Cluster, output_end: int) -> Head:
-        graph, start, end = self._graph, first_start(self._graph), self._graph.settings.end
-        if start is not None and end is not None and end <= start:
-            raise RefusalError("`end` has passed, and without `start` hops begin now. Set `start`")
-        if (
-            start is not None
-            and start + graph.settings.hop_size < time.time() - graph.grace_seconds
-        ):
-            log.warning(_PAST_START_WARNING, graph=graph.name)
-        partitions = await cluster.partitions(graph.input)
-        return Head(
-            settings=graph.fingerprint(),
-            start=start,
-            bookmark=bookmark_at(await cluster.beginnings(graph.input, partitions)),
-            output_offset=output_end,
-        )
-
-    def _restore(self, ledger: Ledger, blobs: dict[str, list[bytes]]) -> tuple[Intake, Sealer]:
-        head, settings = ledger.head, self._graph.settings
-        if head.start is not None:
-            settings = settings.starting_at(head.start)
-        curator = Curator(
-            settings,
-            randomness=self._probes.randomness,
-            next_hop=head.next_hop,
-            filter_state=b"".join(blobs[head.filter]) if head.filter else b"",
-        )
-        kind = TimeIntake if settings.timed else CountIntake
-        intake = kind(settings, curator.open_hop, head.next_hop, head.bookmark)
-        return intake, Sealer(self._graph, settings, curator, ledger, blobs, self._monitor)
+    async def _recover(self, cluster: Cluster, ledger: Ledger) -> Stages:
+        graph, monitor = self._graph, self._monitor
+        tail = await read_tail(cluster, graph, await ledger.claim())
+        self.run_found = None if tail.head is None else tail.head.run
+        graph = continuing(graph, tail.head)
+        await adopt(cluster, self._config, graph, ledger, tail.head)
+        self.run_found = ledger.head.run
+        await in_thread(charge_run, graph, ledger.head)
+        needed = ledger.head.live_names() - {ledger.head.listing}
+        blobs = await read_blobs(cluster, graph, ledger.head, needed)
+        async with turn():
+            stages = await in_thread(
+                restore, graph, ledger, blobs, monitor, self._probes.randomness
+            )
+        monitor.note_recovered(ledger.head, time.monotonic() - self._began)
+        monitor.restore_troubles(tail.troubles)
+        monitor.note_vertices(stages.vertex_count)
+        return stages
 
     async def _serve(
-        self,
-        cluster: Cluster,
-        ledger: Ledger,
-        intake: Intake,
-        sealer: Sealer,
-        leaving: asyncio.Event,
+        self, cluster: Cluster, ledger: Ledger, stages: Stages, leaving: asyncio.Event
     ) -> None:
-        monitor = self._monitor
-        monitor.note_recovered(ledger.head, time.monotonic() - self._began)
-        await sealer.publish_sealed()
+        (intake, sealer, releaser, _), monitor = stages, self._monitor
+        await releaser.publish_sealed()
         closed: asyncio.Queue[Closed] = asyncio.Queue(_QUEUED_SEALS)
-        async with cluster.consumer(
-            committed=True, **FETCH_OPTIONS, **raw_record_options()
-        ) as consumer:
+        options = fetch_options(self._graph, len(self._config.graphs))
+        async with cluster.consumer(committed=True, **options) as consumer:
             feed = Feed(self._graph, cluster, consumer, ledger, intake, closed, monitor)
             monitor.enter("running")
             log.info("running", graph=self._graph.name, next_sequence=ledger.head.next_sequence)
@@ -160,6 +130,12 @@ class Session:
                 await _unless_ended(closed.join(), sealing)
             finally:
                 await cancel_all(*reading, sealing)
+
+
+async def _stop(ledger: Ledger, refusal: RefusalError) -> NoReturn:
+    # This fails if a newer owner was changing the state while it was being read.
+    await ledger.claim(stopped=str(refusal))
+    raise refusal from None
 
 
 async def cancel_all(*tasks: asyncio.Task[Any]) -> None:

@@ -2,67 +2,115 @@
 
 import numpy as np
 
+from hushgraph.core.model.events import Events
+from hushgraph.core.settings.window import WindowSettings
+from hushgraph.core.window.engine import WindowEngine
 from tests.benchmarks.harness import Figure
-from tests.benchmarks.streams import measure_stream
+from tests.benchmarks.streams import load_stream
+from tests.benchmarks.true_errors import measure_static, measure_windows
+
+SCHOOL = "primaryschool", 60_000, 5000
+EMAIL = "email-Eu-core-temporal", 120_000, 10_000
+HOUR = 3600
 
 
-def error_figure(case, windows, most):
-    error = np.median(windows.relative)
-    return Figure(f"{case}: error", f"{error:.4f}", f"≤ {most}", error <= most)
+def at_most(case, value, most):
+    if most is None:
+        return Figure(case, f"{value:.4f}")
+    return Figure(case, f"{value:.4f}", f"≤ {most}", value <= most)
 
 
-def holding_figure(case, windows):
-    held = np.mean(windows.error <= windows.bound)
-    return Figure(f"{case}: bound holds", f"{held:.0%} of {len(windows)}", "≥ 95%", held >= 0.95)
+def figures(case, errors, coverage, *, cut=None, eigenvalues=None, spectral=None):
+    """The mean errors beside any targets, then the bound, then the intervals."""
+    yield at_most(f"{case}: cut error", errors.cut.mean(), cut)
+    yield Figure(f"{case}: cluster agreement", f"{errors.agreement.mean():.2f}")
+    yield at_most(f"{case}: eigenvalue error", errors.eigenvalues.mean(), eigenvalues)
+    yield at_most(f"{case}: spectral error", errors.spectral.mean(), spectral)
+    held = np.mean(errors.error <= errors.bound)
+    yield Figure(f"{case}: bound holds", f"{held:.0%} of {len(errors)}", "≥ 95%", held >= 0.95)
+    for kind, (covered, width) in coverage.results().items():
+        yield Figure(
+            f"{case}: intervals, {kind}",
+            f"cover {covered:.1%}, at {width:.1f} × the error",
+            "≥ 90%, ≤ 6 ×",
+            covered >= 0.9 and width <= 6,
+        )
 
 
-def bench_laplace():
-    for name, window, hop, most in (
-        ("primaryschool", 60_000, 5000, 0.125),
-        ("email-Eu-core-temporal", 120_000, 10_000, 0.045),
-    ):
-        windows = measure_stream(name, window, hop, runs=5)
-        yield error_figure(name, windows, most)
-        yield holding_figure(name, windows)
-        slack = np.median(windows.bound / windows.error)
-        yield Figure(f"{name}: bound / true error", f"{slack:.1f}", "≤ 8", slack <= 8)
+def slack_figure(case, errors):
+    slack = np.median(errors.bound / errors.error)
+    return Figure(f"{case}: bound / true error", f"{slack:.1f}", "≤ 8", slack <= 8)
 
 
-def bench_pruning():
-    pruned, whole = (
-        measure_stream("primaryschool", 60_000, 500, delta=1e-6, rho=rho, runs=5)
-        for rho in (0.1, 0)
-    )
-    kept = np.median(pruned.checkpoints)
-    yield Figure("primaryschool, hop 500: checkpoints", f"{kept:g}", "≤ 20", kept <= 20)
-    yield error_figure("primaryschool, hop 500", pruned, 0.2)
-    ratio = np.median(pruned.relative) / np.median(whole.relative)
-    yield Figure("error / error with rho 0", f"{ratio:.2f}", "≤ 1.15", ratio <= 1.15)
+def bench_school():
+    errors, coverage = measure_windows(*SCHOOL, runs=12)
+    yield from figures(SCHOOL[0], errors, coverage, cut=0.14, eigenvalues=0.01, spectral=0.075)
+    yield slack_figure(SCHOOL[0], errors)
+
+
+def bench_email():
+    errors, coverage = measure_windows(*EMAIL, runs=2)
+    yield from figures(EMAIL[0], errors, coverage, cut=0.42, eigenvalues=0.012, spectral=0.033)
+    yield slack_figure(EMAIL[0], errors)
+
+
+def bench_other_streams():
+    yield from figures("CollegeMsg", *measure_windows("CollegeMsg", 24_000, 4000, runs=3))
+    yield from figures("generated", *measure_windows("generated", 84_000, 7000, runs=2))
 
 
 def bench_gaussian():
-    from hushgraph.core.events import Events
-    from hushgraph.core.window.engine import WindowEngine
-    from hushgraph.core.window.settings import WindowSettings
-
+    options = {"delta": 1e-6, "mechanism": "gaussian"}
+    yield from figures("primaryschool, Gaussian", *measure_windows(*SCHOOL, runs=3, **options))
     settings = WindowSettings(
-        vertices=200, window=12, hop=1, epsilon=1, delta=1e-6, mechanism="gaussian", rho=0,
-        estimator="raw",
-    )  # fmt: skip
+        vertices=200, window=12, hop=1, epsilon=1, rho=0, estimator="raw", **options
+    )
     loops = Events(np.zeros(60, np.int64), np.zeros(60, np.int64), np.ones(60))
     sd = np.std(np.concatenate([r.network.w for r in WindowEngine(settings).push(loops)[24:]]))
     yield Figure("sd of a window's pair sum, 12 hops", f"{sd:.2f}", "≤ 11", sd <= 11)
 
 
 def bench_sparse():
-    windows = measure_stream("sx-mathoverflow", 240_000, 20_000, runs=3)
-    yield error_figure("sx-mathoverflow", windows, 0.11)
-    yield holding_figure("sx-mathoverflow", windows)
+    for stream, runs in (SCHOOL, 3), (EMAIL, 3):
+        measured = measure_windows(*stream, runs=runs, engine="sparse")
+        yield from figures(f"{stream[0]}, sparse engine", *measured)
 
 
-def bench_light_edges():
-    windows = measure_stream("CollegeMsg", 24_000, 4000, runs=2)
-    yield Figure(
-        "CollegeMsg, window 24,000, hop 4,000: error", f"{np.median(windows.relative):.3f}"
+def bench_mathoverflow():
+    errors, coverage = measure_windows("sx-mathoverflow", 240_000, 20_000)
+    yield from figures("sx-mathoverflow", errors, coverage, spectral=0.11)
+
+
+def bench_whole_streams():
+    for name, *_ in SCHOOL, EMAIL:
+        yield from figures(f"{name}, static", *measure_static(name, runs=10))
+
+
+def bench_hourly(runs=10):
+    size, events = load_stream("primaryschool", timed=True)
+    start, end = int(events.t[0] // HOUR) * HOUR, int(events.t[-1] // HOUR + 1) * HOUR
+    settings = WindowSettings(vertices=size, window="1h", hop="1h", epsilon=1, start=start, end=end)
+    empty = np.histogram(events.t, np.arange(start, end + 1, HOUR))[0] == 0
+    excesses, structures = [], []
+    for _ in range(runs):
+        engine = WindowEngine(settings)
+        releases = engine.push(events) + engine.finish()
+        excesses.append(sum(release.network.w.sum() for release in releases) / len(events) - 1)
+        structures.append([release.structure for release in releases])
+    worst, structures = max(excesses, key=abs), np.array(structures)
+    case, measured = "primaryschool by the hour", f"{np.mean(excesses):+.2%}, at worst {worst:+.2%}"
+    yield Figure(f"{case}: weight against events", measured, "within 3%", abs(worst) <= 0.03)
+    quiet = 1 - structures[:, empty].mean()
+    measured = f"{quiet:.1%} of {structures[:, empty].size}"
+    yield Figure(f"{case}: empty hours without structure", measured, "≥ 90%", quiet >= 0.9)
+    yield Figure(f"{case}: other hours with structure", f"{structures[:, ~empty].mean():.1%}")
+
+
+def bench_pruning():
+    pruned, whole = (
+        measure_windows("primaryschool", 60_000, 500, delta=1e-6, rho=rho)[0] for rho in (0.1, 0)
     )
-    yield holding_figure("CollegeMsg", windows)
+    kept, error = np.median(pruned.checkpoints), np.median(pruned.spectral)
+    yield Figure("primaryschool, hop 500: checkpoints", f"{kept:g}", "≤ 20", kept <= 20)
+    yield at_most("primaryschool, hop 500: spectral error", error, 0.2)
+    yield at_most("that error / error with rho 0", error / np.median(whole.spectral), 1.15)

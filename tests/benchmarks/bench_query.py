@@ -79,7 +79,7 @@ def bench_sdp_limits():
 def bench_spectrum():
     import numpy as np
 
-    from hushgraph.core.linalg.norm import spectrum_of
+    from hushgraph.core.publish.spectrum import spectrum_of
     from hushgraph.core.query.spectral import laplacian_spectrum
 
     small = _skewed_graph(1000)
@@ -102,13 +102,13 @@ def bench_spectrum():
 
 
 def bench_report():
+    from hushgraph.core.evaluation.evaluate import evaluate
     from hushgraph.core.model.synthetic import shifting_communities
-    from hushgraph.core.report.evaluation import evaluate
     from hushgraph.core.report.page import render_report
+    from hushgraph.core.settings.window import WindowSettings
     from hushgraph.core.window.engine import WindowEngine
-    from hushgraph.core.window.settings import WindowSettings
 
-    events = shifting_communities(200, [(1_250_000, 4), (1_250_000, 6)])
+    events = shifting_communities(200, [(500_000, 4), (500_000, 6)])
     settings = WindowSettings(vertices=200, window=20_000, hop=5000, epsilon=1)
     releases = WindowEngine(settings).push(events)
     case = f"{len(releases)} releases of 200 vertices"

@@ -11,6 +11,7 @@ from pathlib import Path
 from tests.benchmarks.harness import Figure
 
 VERTICES, SINGLES, PACKED, PER_RECORD = 300, 3_000_000, 20_000_000, 1000
+CHANGES = {"json": 3_000_000, "avro": 1_000_000}
 
 
 @contextmanager
@@ -47,17 +48,19 @@ def _send_packed(rig, topic, events):
     rig.send(topic, (record(events[at : at + PER_RECORD]) for at in starts))
 
 
-def _serve(rig, graph, topic, vertices, count, hops):
-    """Seconds from recovery to the last release, and peak gigabytes."""
+def _serve(rig, graph, topic, vertices, count, hops, more="", code=None):
+    """Seconds from recovery to the last release, and peak gigabytes. `code` is another version."""
     from datetime import datetime
 
     hop = count // hops
     options = {"vertices": vertices, "window": 4 * hop, "hop": hop, "epsilon": 1, "input": topic}
     rig.configure({graph: options})
-    worker = rig.start(command=True)
+    rig.config.write_text(f"{rig.config.read_text()}\n{more}")
+    worker = rig.start(command=True, path=code)
     while len(worker.logged("published")) < hops:
         assert worker.process.poll() is None, worker.log()
-        assert all(entry["level"] == "info" for entry in worker.log()), worker.log()
+        # Each try is another graph on the same input, which the worker warns of.
+        assert all(e["level"] == "info" or "others" in e for e in worker.log()), worker.log()
         time.sleep(0.5)
     assert worker.events(graph, "accepted") == count
     status = Path(f"/proc/{worker.process.pid}/status").read_text()
@@ -85,15 +88,22 @@ def _peer(rig, name, topic, count):
 
 def bench_ingest():
     from tests.benchmarks.streams import skewed_events
+    from tests.chaos.old_worker import has_history, unpack_old_code
 
     with _rig() as rig:
+        old_code = unpack_old_code(rig.folder) if has_history() else None
         _send_singles(rig, "singles", skewed_events(VERTICES, SINGLES))
         _send_packed(rig, "packed", skewed_events(VERTICES, PACKED))
-        bare = single = packed = 0
+        bare = single = packed = old = 0
         for turn in range(3):
             bare = max(bare, _peer(rig, "bare", "singles", SINGLES))
             seconds, _ = _serve(rig, f"single-{turn}", "singles", VERTICES, SINGLES, 5)
             single = max(single, SINGLES / seconds)
+            if old_code:
+                seconds, _ = _serve(
+                    rig, f"old-{turn}", "singles", VERTICES, SINGLES, 5, "", old_code
+                )
+                old = max(old, SINGLES / seconds)
             seconds, _ = _serve(rig, f"packed-{turn}", "packed", VERTICES, PACKED, 5)
             packed = max(packed, PACKED / seconds)
         quix = _peer(rig, "quix", "singles", 30_000)
@@ -103,6 +113,13 @@ def bench_ingest():
         "≥ 50%",
         single >= bare / 2,
     )
+    if old:
+        yield Figure(
+            "one event a record / version 0.1",
+            f"{single / old:.0%} ({old:,.0f} a second)",
+            "≥ 100%",
+            single >= old,
+        )
     yield Figure(
         "one event a record / Quix Streams counting pairs",
         f"{single / quix:.0f} × ({quix:,.0f} a second)",
@@ -115,6 +132,49 @@ def bench_ingest():
         "≥ 2 million, or ≥ 5 ×",
         packed >= 2e6 or packed >= 5 * single,
     )
+
+
+def _send_changes(rig, topic, write, count):
+    """A few thousand inserts over and over, as encoding them all would take longer than the run."""
+    from itertools import cycle, islice
+
+    from tests.benchmarks.streams import skewed_events
+    from tests.streams.records.debezium import change
+
+    events, now = skewed_events(VERTICES, 20_000), int(time.time() * 1000)
+    pairs = enumerate(zip(events.u.tolist(), events.v.tolist(), strict=True))
+    values = [write(change("c", u, v, now + row)) for row, (u, v) in pairs]
+    rig.create(topic)
+    rig.send(topic, islice(cycle(values), count), linger_ms=50)
+
+
+def bench_mapped_records():
+    import json
+
+    from tests.streams.records.apicurio import Apicurio
+    from tests.streams.records.debezium import AVRO_PARTY, MAPPING, avro_schema, writer
+
+    cases = {
+        "json": ("mapped JSON", "bare-changes", "msgspec"),
+        "avro": ("Avro", "bare-avro", "fastavro"),
+    }
+    with _rig() as rig, Apicurio(rig.folder) as registry:
+        (rig.folder / "changes.avsc").write_text(json.dumps(avro_schema(1, AVRO_PARTY)))
+        for form, (title, peer, library) in cases.items():
+            count, bare, ours = CHANGES[form], 0, 0
+            _send_changes(rig, form, writer(form, registry.url, form), count)
+            more = "".join(f"records.{key} = {json.dumps(v)}\n" for key, v in MAPPING.items())
+            more += f'[schema_registry]\nurl = "{registry.url}"' if form == "avro" else ""
+            for turn in range(2):
+                bare = max(bare, _peer(rig, peer, form, count))
+                seconds, _ = _serve(rig, f"{form}-{turn}", form, VERTICES, count, 2, more)
+                ours = max(ours, count / seconds)
+            yield Figure(
+                f"Debezium changes in {title} / a bare aiokafka and {library} loop",
+                f"{ours / bare:.0%} ({ours:,.0f} / {bare:,.0f} a second)",
+                "≥ 70%",
+                ours >= 0.7 * bare,
+            )
 
 
 def bench_large_graph():

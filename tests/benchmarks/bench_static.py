@@ -1,19 +1,19 @@
-"""The five methods of `release` on the same graphs, and the 2021 algorithm beside our windows."""
+"""The methods of `release` on the same graphs, and the 2021 algorithm beside our windows."""
 
 import time
 import warnings
 
 from tests.benchmarks.harness import Figure, data_file
 
-METHODS = ["auto", "priv-graph", "priv-sparsify", "sketch", "cut"]
+METHODS = ["auto", "communities", "priv-graph", "priv-sparsify", "sketch", "cut"]
 DELTA = 1e-6
 
 
 def school():
     """The roster, and the contacts in file order."""
-    from hushgraph.core.events import Events
     from hushgraph.core.files.edges import EdgeFile
     from hushgraph.core.files.vertex_files import read_vertices
+    from hushgraph.core.model.events import Events
 
     vertices = read_vertices(data_file("metadata_primaryschool.txt"))
     with EdgeFile(data_file("primaryschool.csv.gz"), columns="t,u,v") as edges:
@@ -32,7 +32,7 @@ def errors(laplacian, graph, overlay):
 def release(graph, method):
     from hushgraph.core.static.release import release_graph
 
-    delta = 0 if method in ("auto", "cut") else DELTA
+    delta = 0 if method in ("auto", "communities", "cut") else DELTA
     with warnings.catch_warnings(action="ignore"):
         return release_graph(graph, vertices=graph.names, epsilon=1, delta=delta, method=method)
 
@@ -53,7 +53,7 @@ def bench_release_accuracy():
     )
 
 
-def bench_five_methods():
+def bench_all_methods():
     import numpy as np
 
     from hushgraph.core.model.graph import Graph
@@ -75,14 +75,55 @@ def bench_five_methods():
             )
 
 
+def bench_communities():
+    import networkx as nx
+    import numpy as np
+    from sklearn.metrics import normalized_mutual_info_score
+
+    from hushgraph.core import EdgeFile, as_graph, release_graph
+
+    def louvain(graph):
+        found = nx.community.louvain_communities(graph.to_networkx(), seed=0)
+        labels = {name: label for label, names in enumerate(found) for name in names}
+        return [labels[name] for name in graph.names]
+
+    def read(name, **options):
+        with EdgeFile(data_file(name), **options) as edges:
+            return edges.graph(simple=True)
+
+    def agreement(graph, truth, **options):
+        with warnings.catch_warnings(action="ignore"):
+            made = release_graph(graph, vertices=graph.names, epsilon=1, simple=True, **options)
+        return normalized_mutual_info_score(truth, louvain(made.network))
+
+    for label, graph, target in [
+        ("facebook_combined", read("facebook_combined.txt.gz"), 0.4),
+        ("email-Eu", read("email-Eu-core-temporal.txt.gz", columns="u,v,t"), None),
+        (
+            "20 planted groups of 150",
+            as_graph(nx.planted_partition_graph(20, 150, 0.2, 0.003, 1)),
+            None,
+        ),
+    ]:
+        truth = louvain(graph)
+        scores = [agreement(graph, truth) for _ in range(3)]
+        yield Figure(
+            f"{label}, --simple, ε = 1: NMI of Louvain on release and truth",
+            f"mean {np.mean(scores):.2f}, least {min(scores):.2f} of 3;"
+            f" {agreement(graph, truth, mechanism='laplace'):.2f} with noise on every pair",
+            f"≥ {target:.2f}" if target else "",
+            target and np.mean(scores) >= target,
+        )
+
+
 def bench_program_limits():
     import networkx as nx
 
     from hushgraph.core.files.convert import as_graph
-    from hushgraph.core.static.methods import PAPER_METHODS
+    from hushgraph.core.static.methods import METHODS as TABLE
 
-    for method in METHODS[2:]:
-        n = PAPER_METHODS[method].most_vertices
+    for method in METHODS[3:]:
+        n = TABLE[method].most_vertices
         graph = as_graph(nx.gnp_random_graph(n, 0.2, seed=1))
         began = time.perf_counter()
         release(graph, method)
@@ -92,11 +133,11 @@ def bench_program_limits():
 def bench_printed_sliding_window():
     import numpy as np
 
-    from hushgraph.core.events import Events
+    from hushgraph.core.model.events import Events
     from hushgraph.core.model.graph import Graph
     from hushgraph.core.model.pairs import pair_numbers
+    from hushgraph.core.settings.window import WindowSettings
     from hushgraph.core.window.engine import WindowEngine
-    from hushgraph.core.window.settings import WindowSettings
     from tests.benchmarks.sliding_priv_graph import SlidingPrivGraph
 
     window, hop, end = 60_000, 5_000, 65_000

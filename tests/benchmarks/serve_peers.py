@@ -7,17 +7,50 @@ import sys
 import time
 
 
-async def bare(bootstrap, topic, count):
-    """An aiokafka loop that only decodes."""
+def _plain(folder):
     import msgspec
-    from aiokafka import AIOKafkaConsumer, TopicPartition
 
     class Event(msgspec.Struct, gc=False):
         u: str
         v: str
         w: float = 1.0
 
-    decode, done, began = msgspec.json.Decoder(Event).decode, 0, None
+    return msgspec.json.Decoder(Event).decode
+
+
+def _changes(folder):
+    """Typed structs, which are msgspec's fastest way."""
+    import msgspec
+
+    def struct(**fields):
+        return msgspec.defstruct("Struct", fields.items(), gc=False)
+
+    party = struct(id=str)
+    row = struct(caller=party, callee=party, started_at=int)
+    source = struct(connector=str, db=str, table=str, lsn=int)
+    change = struct(before=row | None, after=row | None, source=source, op=str, ts_ms=int)
+    return msgspec.json.Decoder(change).decode
+
+
+def _avro(folder):
+    import json
+    from io import BytesIO
+    from pathlib import Path
+
+    from fastavro import parse_schema, schemaless_reader
+
+    schema = parse_schema(json.loads(Path(folder, "changes.avsc").read_text()))
+    return lambda value: schemaless_reader(BytesIO(value[5:]), schema)
+
+
+DECODERS = {"bare": _plain, "bare-changes": _changes, "bare-avro": _avro}
+
+
+async def bare(bootstrap, topic, count, decode):
+    """An aiokafka loop that only decodes."""
+    from aiokafka import AIOKafkaConsumer, TopicPartition
+
+    done, began = 0, None
     gc.disable()  # the worker tunes the collector too
     async with AIOKafkaConsumer(bootstrap_servers=bootstrap) as consumer:
         consumer.assign([TopicPartition(topic, 0)])
@@ -57,7 +90,7 @@ def quix(bootstrap, topic, count, folder):
 
 if __name__ == "__main__":
     peer, bootstrap, topic, count, folder = sys.argv[1:]
-    if peer == "bare":
-        asyncio.run(bare(bootstrap, topic, int(count)))
+    if peer in DECODERS:
+        asyncio.run(bare(bootstrap, topic, int(count), DECODERS[peer](folder)))
     else:
         quix(bootstrap, topic, int(count), folder)

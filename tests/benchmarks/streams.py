@@ -1,12 +1,8 @@
-"""The public streams as events, and the true error of their releases."""
+"""The public streams as events, and generated ones."""
 
 import numpy as np
 
-from hushgraph.core.events import Events
-from hushgraph.core.linalg.norm import spectral_norm
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.window.engine import WindowEngine
-from hushgraph.core.window.settings import WindowSettings
+from hushgraph.core.model.events import Events
 from tests.benchmarks.harness import data_file
 
 _U_V_T = {
@@ -17,13 +13,29 @@ _U_V_T = {
 }
 
 
-def load_stream(name):
+def load_stream(name, *, timed=False):
     """The number of vertices, and the events sorted by time."""
     file, columns = _U_V_T[name]
     rows = np.loadtxt(data_file(file), np.int64, usecols=columns)
     rows = rows[np.argsort(rows[:, 2], kind="stable")]
     names, ends = np.unique(rows[:, :2], return_inverse=True)
-    return len(names), Events(ends[:, 0], ends[:, 1], np.ones(len(rows)))
+    times = rows[:, 2].astype(float) if timed else None
+    return len(names), Events(ends[:, 0], ends[:, 1], np.ones(len(rows)), times)
+
+
+def contact_events(size, count, *, groups, inside, seed=0):
+    """Some vertices are busier than others, and some pairs far closer.
+
+    A vertex is in the group of its number modulo `groups`. The share `inside` of the events stays
+    in a group.
+    """
+    rng = np.random.default_rng(seed)
+    (u, v), activity = np.triu_indices(size, 1), rng.lognormal(0, 0.6, size)
+    rates = activity[u] * activity[v] * rng.gamma(0.2, size=len(u))
+    same = u % groups == v % groups
+    rates *= np.where(same, inside / rates[same].sum(), (1 - inside) / rates[~same].sum())
+    pairs = rng.choice(len(u), count, p=rates)
+    return Events(u[pairs], v[pairs], np.ones(count))
 
 
 def skewed_events(size, count):
@@ -40,31 +52,3 @@ def write_events(events, path):
 
     csv.write_csv(table({"u": events.u, "v": events.v}), path)
     return path
-
-
-def full_windows(releases, events, window):
-    """For each full window: the true error, that over the true norm, the bound, the checkpoints."""
-    rows = []
-    for release in releases:
-        if release.window.end - release.window.start == window:
-            inside = events[release.window.start : release.window.end]
-            truth = Graph.from_pairs(release.vertices, inside.u, inside.v, inside.w).laplacian()
-            error = spectral_norm(release.laplacian() - truth)
-            rows.append(
-                (error, error / spectral_norm(truth), release.error_bound, release.checkpoints)
-            )
-    return np.rec.fromrecords(rows, names="error,relative,bound,checkpoints")
-
-
-def measure_stream(name, window, hop, *, runs=1, **options):
-    """`full_windows` of `runs` runs at ε = 1, with secure noise."""
-    size, events = load_stream(name)
-    settings = WindowSettings(vertices=size, window=window, hop=hop, epsilon=1, **options)
-
-    def releases():
-        for _ in range(runs):
-            engine = WindowEngine(settings)
-            for start in range(0, len(events), hop):
-                yield from engine.push(events[start : start + hop])
-
-    return full_windows(releases(), events, window)

@@ -8,7 +8,7 @@ import traceback
 from pathlib import Path
 
 from hushgraph.streams.broker.local import LocalBroker
-from tests.chaos import trials
+from tests.chaos import carrying_on, trials
 from tests.streams.worker.rig import Rig
 
 FREEZES = ["seal:begun", "seal:written", "stage:written", "publish:begun", "publish:written"]
@@ -16,6 +16,10 @@ ON_ONE_BROKER = {
     trials.kill_at_random: {"kills": 100},
     trials.kill_at_each_step: {"every_graph": True},
     trials.kill_in_time_windows: {"kills": 20},
+    carrying_on.packed_partitions: {"kills": 10},
+    carrying_on.capped_owner: {"kills": 20},
+    carrying_on.growth: {"steps": carrying_on.AROUND_A_SEAL, "noisy_hops": 2000},
+    carrying_on.upgrade: {},
     trials.doubtful_commit: {},
     trials.freeze: {"steps": FREEZES},
     trials.many_workers: {"graphs": 20},

@@ -30,13 +30,13 @@ KINDS = {
 class Audit:
     """Graphs of each kind on one input. Exact ones show counts; the others show a second draw."""
 
-    def __init__(self, rig, *, copies=1, seed=0):
+    def __init__(self, rig, *, copies=1, seed=0, kinds=KINDS):
         self.rig = rig
         self.topic = f"{rig.name}.edges"
         self.graphs = {
             f"{rig.name}-{copy}-{kind}": options | WINDOW | {"input": self.topic}
             for copy in range(copies)
-            for kind, options in KINDS.items()
+            for kind, options in kinds.items()
         }
         self.rng = np.random.default_rng(seed)
         self.truth = counts([])

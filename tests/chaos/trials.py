@@ -7,6 +7,7 @@ from itertools import cycle
 import numpy as np
 
 from hushgraph.streams.broker.local import LocalBroker
+from hushgraph.streams.state.schema import Head, decode_entry
 from tests.chaos.audit import GAUSSIAN, HOP, Audit, hops_of, wait_for_one_owner_each
 from tests.streams.cluster import Cluster, console_consume, console_produce
 from tests.streams.worker.rig import (
@@ -51,11 +52,13 @@ def kill_at_each_step(rig, *, every_graph):
 def kill_at_random(rig, *, kills):
     """SIGKILL at random moments, most of them while there is work in hand."""
     audit, busy = Audit(rig), 0
-    for _ in range(kills):
+    # On a slow machine, a second from the start would hardly ever reach a seal.
+    signs = cycle(["published", "running", "published", None, "published"])
+    for _, sign in zip(range(kills), signs, strict=False):
         worker = audit.start_rival()
         audit.send(2 * HOP + 7)
-        if audit.rng.random() < 0.8:
-            wait_for(lambda worker=worker: worker.logged("running"), "a graph to run")
+        if sign:
+            wait_for(lambda worker=worker, sign=sign: worker.logged(sign), f"the log to say {sign}")
         deadline = time.monotonic() + audit.rng.uniform(0, 1)
         while time.monotonic() < deadline:
             audit.send(17)
@@ -260,7 +263,7 @@ def long_stream(rig, *, hops):
     output.releases(hops)
     (memory, seconds, keys), (last_memory, last_seconds, last_keys) = marks
     assert last_memory < 1.1 * memory, marks
-    assert max(keys, last_keys) <= 12 + 2, marks
+    assert max(keys, last_keys) <= 12 + len(["head", "claim", "listing", "fit"]), marks
     return (
         f"{hops // 5} then {hops} hops: memory {memory / 1e6:.0f} then {last_memory / 1e6:.0f} MB,"
         f" recovery {seconds:.2f} then {last_seconds:.2f} s, {keys} then {last_keys} live keys"
@@ -276,6 +279,13 @@ def _recover_elsewhere(rig, graph):
     rival.stop()
     rig.config.write_text(config)
     state = rig.tap(f"{graph}.state", "read_committed")
-    wait_for(lambda: state.wait_for_records(3)[-1].key() == b"claim", "the rival's claim")
+
+    def taken_over():
+        last = state.wait_for_records(3)[-1]
+        return last.key() == b"head" and decode_entry(last.value(), Head).owner.endswith(
+            f":{rival.process.pid}"
+        )
+
+    wait_for(taken_over, "the rival's head")
     latest = {record.key(): record.value() for record in state.records()}
     return seconds, sum(value is not None for value in latest.values())

@@ -48,6 +48,21 @@ def test_events_are_not_releases(cli, events, tmp_path):
         assert not (tmp_path / "out").exists()
 
 
+def test_caps_are_compared_with_a_warning(cli, events, tmp_path):
+    capped = tmp_path / "capped.jsonl"
+    options = "--vertices", 3, "--window", "2m", "--hop", "2m", "--epsilon", 1e6
+    cli("window", events, *options, "--protect", "pair", "--cap", 10, "-o", capped)
+    outcome = cli("evaluate", events, capped, "--caps", "5,100", "--json")
+    assert "not private" in outcome.err
+    rows = json.loads(outcome.out)["caps"]
+    assert [(row["cap"], row["used"]) for row in rows] == [(5, False), (10, True), (100, False)]
+    assert [row["pairs"]["from_cap"] > 0.5 for row in rows] == [True, True, False]
+    assert "10 (used)" in cli("evaluate", events, capped, "--caps", "none").out
+    for caps in "a,b", "0", "nan":
+        refused = cli("evaluate", events, capped, "--caps", caps)
+        assert (refused.code, refused.err.count("\n")) == (2, 1), refused.err
+
+
 def test_a_max_weight_that_has_to_be_assumed_is_pointed_out(cli, tmp_path):
     events, releases = tmp_path / "events.csv", tmp_path / "releases.jsonl"
     events.write_text("u,v,w\n" + "0,1,2\n1,2,2\n" * 4)

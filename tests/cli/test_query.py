@@ -5,8 +5,8 @@ import pytest
 
 NAMED = 'u,v,w\n"Snow, Jon",Arya,2\nArya,"the ""Hound""",3\n007,7,1\n'
 FIELDS = {
-    "cut --set 0,1 --other 2": {"value", "error_bound"},
-    "spectrum -k 3": {"smallest", "largest"},
+    "cut --set 0,1 --other 2": {"value", "error_bound", "interval"},
+    "spectrum -k 3": {"smallest", "largest", "normalized"},
     "clusters -k 2": {"labels"},
     "eigenmap -k 2 --end largest": {"coordinates", "eigenvalues"},
     "resistance --pair 0,1": {"value"},
@@ -44,7 +44,8 @@ def test_every_kind_answers_on_every_method(cli, query, tmp_path, method):
     assert cli("release", graph, *options, "-o", release).code == 0
     for words, fields in FIELDS.items():
         kind, *rest = words.split()
-        assert query(kind, release, *rest).keys() == fields
+        answered = query(kind, release, *rest).keys() - {"structure", "note"}
+        assert answered == fields | {"sequence", "window"}
     published = json.loads(release.read_text())
     weight = sum(w for u, _, w in published["edges"] if u == "0") - 7 * published.get("overlay", 0)
     assert query("cut", release, "--set", 0)["value"] == pytest.approx(weight)

@@ -32,6 +32,7 @@ def test_count_windows(cli, events):
     ]
     assert releases[-1]["edges"] == [["0", "1", 1], ["0", "2", 1], ["1", "2", 0.5]]
     assert releases[-1]["privacy"] == {
+        "hides": "weight",
         "epsilon": 1e9, "delta": 0, "mechanism": "laplace", "protects": "event",
         "vertices": "public",
     }  # fmt: skip

@@ -1,5 +1,6 @@
 """Static checks: these tests start no container."""
 
+import argparse
 import re
 import ssl
 import sys
@@ -8,13 +9,15 @@ import tomllib
 import kubernetes_validate
 import pytest
 
-from hushgraph.streams.config.loading import load_config
+from hushgraph.cli import view
+from hushgraph.streams.config import load_config
 from tests.deploy.files import DEPLOY, ROOT, load, succeed
 from tests.streams.secured import make_certificate
 
 DOCKERFILE = (DEPLOY / "Dockerfile").read_text()
 SERVICES = load("compose.yaml")["services"]
 POD = load("kubernetes/deployment.yaml")["spec"]["template"]
+VIEW_POD = load("kubernetes/view-deployment.yaml")["spec"]["template"]
 [CONTAINER] = POD["spec"]["containers"]
 
 
@@ -32,6 +35,12 @@ def test_the_build_context_holds_all_that_the_package_needs():
     assert all((ROOT / name).exists() for name in needed)
 
 
+def test_the_image_can_read_avro_and_protobuf():
+    [extras] = re.findall(r'pip install .* "\.\[(.+)\]"$', DOCKERFILE, re.M)
+    offered = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert "schemas" in set(extras.split(",")) <= offered["optional-dependencies"].keys()
+
+
 def test_compose_follows_its_schema():
     schema = ["--builtin-schema", "vendor.compose-spec"]
     succeed(sys.executable, "-m", "check_jsonschema", *schema, DEPLOY / "compose.yaml")
@@ -42,14 +51,14 @@ def test_compose_mounts_files_that_exist_and_publishes_only_on_loopback():
     named = load("compose.yaml")["volumes"]
     assert all(source in named or (DEPLOY / source).is_file() for source in sources)
     ports = [port for service in SERVICES.values() for port in service.get("ports", [])]
-    assert [port.split(":")[0] for port in ports] == ["127.0.0.1"] * 3
+    assert [port.split(":")[0] for port in ports] == ["127.0.0.1"] * 4
 
 
 def test_the_compose_services_find_each_other():
     config = load_config(DEPLOY / "worker.toml")
     advertised = SERVICES["kafka"]["environment"]["KAFKA_ADVERTISED_LISTENERS"].split(",")
     assert f"INTERNAL://{config.connection.bootstrap}" in advertised
-    workers = [name for name, service in SERVICES.items() if "build" in service]
+    workers = [name for name, service in SERVICES.items() if name.startswith("worker")]
     [job] = load("prometheus/prometheus.yml")["scrape_configs"]
     assert len(workers) == 2
     assert job["static_configs"][0]["targets"] == [f"{w}:{config.http.port}" for w in workers]
@@ -60,7 +69,8 @@ def test_manifests_follow_the_kubernetes_schema_and_select_the_pod(name):
     manifest = load(f"kubernetes/{name}")
     kubernetes_validate.validate(manifest, kubernetes_validate.latest_version(), strict=True)
     selector = manifest["spec"].get("selector") or manifest["spec"]["podSelector"]
-    assert selector.get("matchLabels", selector) == POD["metadata"]["labels"]
+    pod = VIEW_POD if name.startswith("view") else POD
+    assert selector.get("matchLabels", selector) == pod["metadata"]["labels"]
 
 
 def test_the_pod_matches_its_config(tmp_path):
@@ -75,3 +85,19 @@ def test_the_pod_matches_its_config(tmp_path):
     assert CONTAINER["ports"] == [{"name": "http", "containerPort": config.http.port}]
     assert CONTAINER["livenessProbe"]["httpGet"] == {"path": "/healthz", "port": "http"}
     assert CONTAINER["readinessProbe"]["httpGet"] == {"path": "/readyz", "port": "http"}
+
+
+def test_the_live_pages_follow_a_graph_on_the_port_that_is_opened():
+    parser = argparse.ArgumentParser()
+    view.add_arguments(parser)
+    [container] = VIEW_POD["spec"]["containers"]
+    ports = [SERVICES["view"]["ports"][0].split(":")[2], container["ports"][0]["containerPort"]]
+    commands = {
+        "worker.toml": SERVICES["view"]["command"],
+        "kubernetes/worker.toml": container["args"],
+    }
+    for (config, (command, *words)), port in zip(commands.items(), ports, strict=True):
+        given, worker = parser.parse_args(words), tomllib.loads((DEPLOY / config).read_text())
+        assert (command, given.host, given.port) == ("view", "0.0.0.0", int(port))
+        assert given.bootstrap == worker["kafka"]["bootstrap"]
+        assert given.topic.removesuffix(".windows") in worker["graphs"]

@@ -8,6 +8,7 @@ from hushgraph.streams.broker.local import LocalBroker
 from hushgraph.streams.broker.ports import free_port
 
 USERS = ("root", "producer", "worker", "consumer")
+REAUTH_MS = 3000  # for SCRAM-SHA-256 only
 KEY_PASSWORD = "key-Sesame"
 
 
@@ -67,6 +68,7 @@ class SecuredBroker(LocalBroker):
                 "listener.name.sasl_ssl.plain.sasl.jaas.config": plain,
                 "listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config": scram,
                 "listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config": scram,
+                "listener.name.sasl_ssl.scram-sha-256.connections.max.reauth.ms": REAUTH_MS,
                 "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
                 "super.users": "User:ANONYMOUS;User:root;User:CN=client",
             },

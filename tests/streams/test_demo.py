@@ -1,11 +1,15 @@
+import json
 import re
 import signal
 import subprocess
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
 from hushgraph.core.files.release_files import read_releases
 from hushgraph.streams.broker.ports import is_listening
+from tests.streams.records.samples import wait_for
 
 
 @pytest.fixture
@@ -25,11 +29,20 @@ def assert_nothing_is_left(notices, scratch):
     assert str(scratch) not in listing.stdout
 
 
+def newest_release(page):
+    try:
+        with build_opener(ProxyHandler({})).open(f"{page}api/releases/latest", timeout=30) as got:
+            return json.load(got)
+    except HTTPError:
+        return {}
+
+
 def test_the_change_shows_in_the_private_spectrum(needs_apache, scratch, spawn, tmp_path):
     demo = spawn("demo", "-o", tmp_path / "releases.jsonl")
     shown, notices = demo.communicate(timeout=240)
     assert demo.returncode == 0, notices
     assert "Apache Kafka" in notices
+    assert f"hushgraph view {tmp_path}" in notices
     assert "showed 2 communities before the change, and 4" in shown
     releases = list(read_releases(tmp_path / "releases.jsonl"))
     assert [release.sequence for release in releases] == list(range(16))
@@ -41,8 +54,14 @@ def test_the_change_shows_in_the_private_spectrum(needs_apache, scratch, spawn, 
 def test_without_java_it_says_so_and_ctrl_c_stops_everything(without_java, scratch, spawn):
     demo = spawn("demo")
     assert any(re.match(r" +1 +\d+", line) for line in demo.stdout)
+    early = ""
+    while not (page := re.search(r"live page is at (\S+)", early)):
+        early += next(demo.stderr)
+    wait_for(lambda: newest_release(page[1]).get("graph") == "demo")
     demo.send_signal(signal.SIGINT)
-    _, notices = demo.communicate(timeout=60)
+    demo.stdout.read()
+    notices = early + demo.stderr.read()
+    demo.wait(60)
     assert demo.returncode == 130
     assert "emulator" in notices
     assert "Traceback" not in notices

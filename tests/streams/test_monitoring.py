@@ -13,7 +13,7 @@ from hushgraph.streams.broker.ports import free_port
 from hushgraph.streams.broker.tether import TetheredProcess
 from hushgraph.streams.clients.producer import produce
 from tests.deploy.files import DEPLOY, alert_rules, dashboard_queries, load, require
-from tests.streams.records import wait_for
+from tests.streams.records.samples import wait_for
 
 
 class Prometheus:

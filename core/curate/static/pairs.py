@@ -7,45 +7,26 @@ docs/static-privacy.md.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Floats, Ints
-from hushgraph.core.curate.randomness import Randomness
-from hushgraph.core.curate.samplers import gaussian, uniform
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.model.pairs import pair_count, pair_numbers
-from hushgraph.core.privacy.calibration import gaussian_sigma
-from hushgraph.core.privacy.grid import Grid
+from ...base.arrays import Ints
+from ...model.graph import Graph
+from ...model.noisy_pairs import NoisyPairs
+from ...model.pairs import pair_count, pair_numbers
+from ...privacy.calibration import gaussian_sigma
+from ...privacy.grid import Grid
+from ..randomness import Randomness
+from ..samplers import gaussian, uniform
+from .weights import check_unweighted, edge_steps
 
-__all__ = ["NoisyPairs", "gaussian_pairs", "pair_steps", "randomized_response"]
-
-_BOUND_FAILURE = 0.01
-
-
-@dataclass(frozen=True)
-class NoisyPairs:
-    """Unbiased estimates of the weights of all pairs, in the order of `numpy.triu_indices`.
-
-    Their errors are independent and sub-Gaussian with scale `sd`, but for at most `rounding` each.
-    """
-
-    vertex_count: int
-    weights: Floats
-    sd: float
-    rounding: float = 0.0
-
-    def noise_bound(self) -> float:
-        """Bounds the spectral norm of the Laplacian of the errors, with probability 0.99."""
-        n = self.vertex_count
-        return 2 * self.sd * math.sqrt(n * math.log(2 * n / _BOUND_FAILURE)) + n * self.rounding
+__all__ = ["gaussian_pairs", "pair_steps", "randomized_response"]
 
 
 def pair_steps(graph: Graph, grid: Grid) -> Ints:
     """The exact weight of every pair, in whole steps of the grid."""
     steps = np.zeros(pair_count(graph.vertex_count), np.int64)
-    steps[pair_numbers(graph.vertex_count, graph.u, graph.v)] = grid.round(graph.w)
+    steps[pair_numbers(graph.vertex_count, graph.u, graph.v)] = edge_steps(graph, grid)
     return steps
 
 
@@ -65,6 +46,7 @@ def randomized_response(graph: Graph, grid: Grid, randomness: Randomness) -> Noi
 
     An edge gives −1 with probability e^(−ε) / 2, and any other pair with probability 1/2.
     """
+    check_unweighted(graph)
     present = pair_steps(graph, grid) > 0
     # Rounded up, and never 0: a −1 must stay possible for an edge.
     rare = max(math.exp(-grid.epsilon) / 2 * (1 + 1e-15), 2.0**-53)

@@ -1,4 +1,4 @@
-"""A private Johnson–Lindenstrauss sketch of a graph, and effective resistances from it.
+"""A private Johnson–Lindenstrauss sketch of a graph.
 
 The sketch is N·E, for Gaussian N and the incidence matrix E of the graph with an overlay on every
 pair. No noise is added: the overlay alone makes the projection private (Blocki, Blum, Datta and
@@ -12,17 +12,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse, special
-from scipy.spatial.distance import pdist
 
-from hushgraph.core.base.arrays import Floats
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.curate.randomness import Randomness
-from hushgraph.core.curate.samplers import gaussian
-from hushgraph.core.curate.static.pairs import pair_steps
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.privacy.grid import Grid
+from ...base.arrays import Floats
+from ...base.errors import InputError
+from ...model.graph import Graph
+from ...privacy.grid import Grid
+from ..randomness import Randomness
+from ..samplers import gaussian
+from .pairs import pair_steps
 
-__all__ = ["SketchPlan", "sketch_delta", "sketch_graph", "sketched_resistances"]
+__all__ = ["SketchPlan", "sketch_delta", "sketch_graph"]
 
 _SPARE_ROWS = 200  # a resistance then has a relative sd of 10%
 _LEAST_LEVERAGE = 1e-9
@@ -83,11 +82,3 @@ def sketch_graph(graph: Graph, grid: Grid, plan: SketchPlan, randomness: Randomn
     sketch = np.array([incidence @ gaussian(randomness, len(roots)) for _ in range(plan.rows)])
     step = _SNAP * math.sqrt(plan.overlay)
     return np.asarray(np.rint(sketch / step) * step + 0.0, np.float64)
-
-
-def sketched_resistances(sketch: Floats) -> Floats:
-    """Unbiased estimates of all resistances of the overlaid graph, by pair number."""
-    rows, n = sketch.shape
-    points = np.zeros((n, rows))  # The last vertex is the ground.
-    points[:-1] = np.linalg.pinv(sketch[:, :-1])
-    return np.asarray(pdist(points, "sqeuclidean") * (rows - n), np.float64)

@@ -3,26 +3,39 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hushgraph.core.base.arrays import Bools, Ints, Progress
-from hushgraph.core.files.sources.separators import GAPS, SPACES
-from hushgraph.core.files.sources.source import Source
-from hushgraph.core.model.vertices import VertexSet
+from ...base.arrays import Bools, Ints, Progress
+from ..sources.separators import GAPS, SPACES
+from ..sources.source import Source
 
-__all__ = ["BLOCK_ROWS", "Block", "Cells", "EdgeFormat", "Layout", "Record", "Table", "shown"]
+__all__ = [
+    "BLOCK_ROWS",
+    "LISTS_REMEDY",
+    "MAX_UNUSED_VERTICES",
+    "Block",
+    "Cells",
+    "EdgeFormat",
+    "Layout",
+    "Record",
+    "Table",
+    "shown",
+]
 
 BLOCK_ROWS = 65_536
+# A count costs a file a few bytes, and each vertex costs a graph some hundreds.
+MAX_UNUSED_VERTICES = 5_000_000
 _SAMPLE_ROWS = 2_000
 _SAMPLE_FIELDS = 200_000
+LISTS_REMEDY = "a matrix or lists of neighbours need --input-format"
 
 Cells: TypeAlias = tuple[Any, Ints]
 """Part of one pyarrow column, and the line of each value."""
@@ -39,6 +52,7 @@ class Record(NamedTuple):
     fields: list[str]
     marked: bool = False
     problem: str | None = None
+    loose: tuple[int, ...] = ()  # The fields in which text follows a closing quote.
 
 
 @dataclass
@@ -64,9 +78,10 @@ class Block:
         }
         return cls(columns, np.array(lines, np.int64), problems)
 
-    def keeping(self, rows: Bools) -> Block:
+    def keeping(self, rows: Bools | Ints) -> Block:
+        pick = pc.filter if rows.dtype == np.bool_ else pc.take
         columns = {
-            role: column[rows] if isinstance(column, np.ndarray) else column.filter(rows)
+            role: column[rows] if isinstance(column, np.ndarray) else pick(column, rows)
             for role, column in self.columns.items()
         }
         return Block(columns, self.lines[rows], self.problems, self.time_header)
@@ -76,6 +91,14 @@ class Block:
         u, v = self.columns["u"], self.columns["v"]
         turned = Block(self.columns | {"u": v, "v": u}, self.lines)
         return turned.keeping(np.asarray(pc.not_equal(u, v)))
+
+
+class RowGuard(Protocol):
+    """Raises `InputError` for a row that a guess about the layout must not decide on."""
+
+    def check(self, record: Record) -> None: ...
+
+    def check_width(self, record: Record) -> None: ...
 
 
 @dataclass
@@ -91,11 +114,13 @@ class Layout:
     numeric_names: bool = False  # Set only where `#` could start a comment.
     nearly_numeric_names: bool = False  # Whether one row alone keeps them from being so.
     doubtful_header: bool = False  # Whether it could be an edge, were its words vertices.
+    certain: bool = False  # Whether the header alone settles all this.
     optional: dict[str, int] = field(default_factory=dict)  # Columns that a row may lack.
+    guard: RowGuard | None = None  # It sees every row that is not plainly regular.
 
 
 class EdgeFormat(ABC):
-    """A file's edges as blocks with `u`, `v` and perhaps `w` and `t`, not yet checked."""
+    """A file's edges as blocks with `u`, `v` and perhaps `w`, `t` and `by`, not yet checked."""
 
     unit = "line"
     separator: str | None = None
@@ -105,14 +130,11 @@ class EdgeFormat(ABC):
         self.source = source
         self.declared: Sequence[str | int] = ()  # Vertices that exist even without an edge.
 
-    def check_header(self, vertices: VertexSet) -> None:  # noqa: B027
-        """Refuse a doubtful header that would be an edge between two of these vertices."""
-
     @abstractmethod
     def blocks(
-        self, *, times: bool, directed: bool = False, progress: Progress | None = None
+        self, roles: Collection[str], *, directed: bool = False, progress: Progress | None = None
     ) -> Iterator[Block]:
-        """One pass over the file. The time column is left out unless `times`.
+        """One pass over the file. Of the columns that it has, only `roles` are read.
 
         With `directed`, an edge that the format calls undirected comes in both directions.
         """
@@ -124,6 +146,7 @@ class Table(ABC):
     unit = "line"
     separator: str | None = None
     names: list[str] | None = None  # Column names, if the format keeps them apart from the rows.
+    anchored = False  # Whether a skipped line shows where a sheet's first column is.
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -155,14 +178,19 @@ class Table(ABC):
         while some := list(islice(records, BLOCK_ROWS)):
             yield self.gather(some, layout, roles)
 
+    def require_own_cuts(self, header: Record | None) -> None:  # noqa: B027
+        """Refuse the table unless the `header`, or else each row, shows alone how it is cut."""
+
     def gather(self, records: Iterable[Record], layout: Layout, roles: list[str]) -> Block:
         """Rows into a block, setting aside comments and rows of the wrong shape."""
         rows, lines, problems = [], [], []
         for record in records:
-            line, fields, marked, problem = record
+            line, fields, marked, problem, loose = record
+            if layout.guard:
+                layout.guard.check(record)
             if line < layout.first_line or (marked and self._is_comment(record, layout)):
                 continue
-            if problem is None and (marked or len(fields) != layout.width):
+            if problem is None and (marked or loose or len(fields) != layout.width):
                 problem = self.misfit(record, layout)
             if problem is None:
                 rows.append(fields)
@@ -206,6 +234,10 @@ class Table(ABC):
     def misfit(self, record: Record, layout: Layout) -> str | None:
         """Why the row does not have the table's shape, if it does not."""
         count, needed = len(record.fields), max(layout.positions.values()) + 1
+        if record.loose and (
+            count != layout.width or {*record.loose} & {*layout.positions.values()}
+        ):
+            return 'text follows a closing quote; write a quote inside a name as ""'
         if count == layout.width:
             if record.marked and (layout.numeric_names or layout.nearly_numeric_names):
                 cause = "this may be a comment or an edge; give --comments yes or --comments no"
@@ -223,7 +255,8 @@ class Table(ABC):
         if record.marked:
             return f"{cause}; if it is a comment, give --comments yes"
         if count > layout.width and self.separator:
-            return f"{cause}; a name that holds the separator needs double quotes"
+            lists = "" if layout.header else f", and {LISTS_REMEDY}"
+            return f"{cause}; a name that holds the separator needs double quotes{lists}"
         if record.line == layout.first_line and not layout.header:
             return f"{cause}; if it is a title, give --skip-lines {record.line}"
         return cause

@@ -6,15 +6,16 @@ import re
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from hushgraph.core.base.arrays import Bools
-from hushgraph.core.files.columns.blocks import Block, Layout, Table
-from hushgraph.core.files.columns.headers import Opening
-from hushgraph.core.files.columns.numbers import map_distinct
-from hushgraph.core.files.columns.roles import plain_name
-from hushgraph.core.files.columns.time_columns import is_date
-from hushgraph.core.files.sources.separators import SPACES
+from ...base.arrays import Bools
+from ..sources.separators import SPACES
+from .blocks import Block, Layout, Table
+from .headers import Opening
+from .numbers import map_distinct
+from .roles import plain_name
+from .time_columns import is_date
 
 __all__ = ["ClockColumns"]
 
@@ -30,7 +31,7 @@ class ClockColumns:
     def __init__(self, table: Table, layout: Layout) -> None:
         self.roles: list[str] = []
         self._patterns = [_CLOCK, _AFTER_CLOCK, _AFTER_CLOCK]  # Which cells of each are joined.
-        if "t" not in layout.positions or table.names is not None:
+        if "t" not in layout.positions:
             return
         start, end = layout.positions["t"], layout.positions["t"] + 1 + _MOST_PARTS
         if layout.header:
@@ -46,9 +47,20 @@ class ClockColumns:
         self.roles = list(layout.optional)
 
     def join(self, block: Block) -> None:
-        """Move the times of day into the block's `t`."""
+        """Move the times of day into the block's `t`.
+
+        If that turns typed times into text, the rows that took none keep theirs in `stamps`.
+        """
         parts = [block.columns.pop(role) for role in self.roles if role in block.columns]
         times, joining = block.columns["t"], np.ones(len(block.lines), np.bool_)
+        if not pa.types.is_string(times.type):
+            dated = pa.types.is_date(times.type) or pa.types.is_timestamp(times.type)
+            if not (dated and parts and _matching(parts[0], self._patterns[0]).any()):
+                return
+            stamps = times
+            times = pc.replace_substring_regex(times.cast(pa.string()), r" 00:00:00(\.0+)?$", "")
+            joined = _bare_dates(times, parts[0], self._patterns[0])
+            block.columns["stamps"] = pc.if_else(joined, None, stamps)
         for index, (part, pattern) in enumerate(zip(parts, self._patterns, strict=False)):
             joining &= _matching(part, pattern) if index else _bare_dates(times, part, pattern)
             if not joining.any():
@@ -99,18 +111,24 @@ def _settle_rivals(table: Table, layout: Layout) -> int:
 def _widen(table: Table, layout: Layout) -> int:
     """Make room for a time that has one word in the header, and that spaces cut into several."""
     start = layout.positions["t"]
-    if table.separator != SPACES or not any(
-        0 < len(row.fields) - layout.width <= _clock_parts(row.fields, start)
-        for row in table.sample
-    ):
+    if table.separator != SPACES:
         return 0
-    rows = [row.fields for row in table.sample if row.line >= layout.first_line and not row.marked]
-    widths = [len(fields) for fields in rows]
-    width = table.source.options.width or max(sorted(set(widths)), key=widths.count, default=0)
-    Opening(table).check_width(layout.first_line, width)
-    extra = width - layout.width
-    if not any(len(f) == width and 0 < extra <= _clock_parts(f, start) for f in rows):
+    width = table.source.options.width or _width_with_clock(table, layout)
+    if not 0 < (extra := width - layout.width) <= _MOST_PARTS:
         return 0
     layout.positions = {role: i + extra * (i > start) for role, i in layout.positions.items()}
     layout.width = width
     return extra
+
+
+def _width_with_clock(table: Table, layout: Layout) -> int:
+    """The usual width of the rows, if a time of day explains it in one of them."""
+    rows = [row.fields for row in table.sample if row.line >= layout.first_line and not row.marked]
+    start = layout.positions["t"]
+    clocked = {len(f) for f in rows if 0 < len(f) - layout.width <= _clock_parts(f, start)}
+    if not clocked:
+        return 0
+    widths = [len(fields) for fields in rows]
+    width = max(sorted(set(widths)), key=widths.count)
+    Opening(table).check_width(layout.first_line, width)
+    return width if width in clocked else 0

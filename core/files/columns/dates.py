@@ -6,7 +6,7 @@ import re
 from datetime import date
 from functools import lru_cache
 
-__all__ = ["clock_seconds", "date_readings", "split_clock"]
+__all__ = ["clock_seconds", "date_readings", "has_zone", "split_clock"]
 
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
@@ -30,6 +30,11 @@ def split_clock(text: str) -> tuple[str, str]:
         return text, ""
     start = colon - 2 if text[colon - 2].isdigit() else colon - 1
     return text[:start], text[start:]
+
+
+def has_zone(clock: str) -> bool:
+    """Whether a time of day says where it is."""
+    return bool(re.search(r"[-+z]|utc|gmt", clock.lower()))
 
 
 @lru_cache(maxsize=1 << 17)

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.files.columns.blocks import Layout, Table, shown
-from hushgraph.core.files.columns.headers import Opening, is_blank_word, is_value
-from hushgraph.core.files.columns.numbers import is_number
-from hushgraph.core.files.columns.roles import (
+from ...base.errors import InputError
+from .blocks import LISTS_REMEDY, Layout, Table, shown
+from .headers import Opening, is_blank_word, is_value
+from .numbers import is_count
+from .roles import (
     ColumnChoice,
     Roles,
     is_column_word,
+    is_numbered,
+    match_by_elimination,
     match_header,
-    match_measures,
     plain_name,
 )
+from .rules import review_roles
 
 __all__ = ["find_layout"]
-
-_COUNTERS = ("", "id", "index", "row", "unnamed0")
 
 
 def find_layout(table: Table, choice: ColumnChoice) -> Layout:
@@ -32,7 +32,9 @@ class _LayoutFinder:
 
     def find(self) -> Layout:
         if self._table.names is not None:
-            return self._with_header(self._table.names, 1)
+            layout = self._with_header(self._table.names, 1)
+            layout.certain = True
+            return layout
         opening = self._opening = Opening(self._table)
         index = self._known_header()
         if index is not None:
@@ -42,13 +44,22 @@ class _LayoutFinder:
             roles = self._match(row.fields)
             only_ends = roles is not None and len(roles.positions) == 2
             layout.doubtful_header = only_ends and not self._choice.headers
+            layout.certain = index == 0 and not (
+                only_ends and is_numbered(row.fields[self._ends[0]])
+            )
             return layout
         index = self._unknown_header()
         if index is not None:
             row = opening.rows[index]
             layout = self._with_header(row.fields, row.line + 1)
+            if self._source.private and self._choice.positions and not self._source.options.header:
+                self._check_left_edge(0, "give --header yes")
             layout.doubtful_header = True
             opening.take_header(index, sure=False)
+            if self._source.private and self._source.options.header is None:
+                # It could be a bad row, so the others are read as they would be without it.
+                opening.check_width(layout.first_line)
+                layout.ragged = self._is_ragged(layout.width)
             return layout
         if names := opening.commented_header(self._match):
             opening.check_width(opening.first_line)
@@ -73,9 +84,11 @@ class _LayoutFinder:
             if roles is None or self._is_title_of_header(index):
                 continue
             ends = [roles.positions["u"], roles.positions["v"]]
-            plainly = (
-                len(roles.positions) > 2 or self._choice.headers or self._source.options.header
+            # `--header yes` vouches for the first row, and not for an edge `node1,node2` below it.
+            stated = self._source.options.header and not (
+                index and is_numbered(row.fields[ends[0]])
             )
+            plainly = len(roles.positions) > 2 or self._choice.headers or stated
             if not plainly and any(map(is_value, row.fields)):
                 continue
             if not plainly and opening.continues_series(index, ends[0]):
@@ -146,9 +159,14 @@ class _LayoutFinder:
     def _with_header(self, names: list[str], first_line: int) -> Layout:
         if self._choice.positions:
             self._check_width(len(names), first_line - 1)
+            if self._source.private and self._table.names is None:
+                self._check_left_edge(first_line, "give --columns u=NAME,v=NAME")
             return Layout(self._choice.positions, len(names), first_line, names)
-        roles = self._match(names) or self._by_elimination(names)
+        roles = self._match(names) or (
+            None if self._choice.headers else match_by_elimination(names)
+        )
         if roles is None:
+            matrix = ", or --input-format matrix"
             missing = [
                 n
                 for n in self._choice.headers.values()
@@ -158,37 +176,14 @@ class _LayoutFinder:
                 f"the header {shown(','.join(names))} has no column {shown(missing[0])}"
                 if missing
                 else f"the header {shown(','.join(names))} does not show which columns are the two"
-                " vertices; give --columns u=NAME,v=NAME",
+                f" vertices; give --columns u=NAME,v=NAME{'' if any(names[:1]) else matrix}",
                 None if self._table.names else max(1, first_line - 1),
             )
-        if roles.guessed_weight:
-            self._source.warn(
-                f"the column {shown(names[roles.positions['w']])} is read as the weight;"
-                " --columns w= ignores it"
-            )
-        elif "w" not in roles.positions and not (self._choice.headers or roles.rivals):
-            self._warn_of_unused(names, roles)
+        rows = [
+            row.fields for row in self._table.sample if row.line >= first_line and not row.marked
+        ]
+        review_roles(self._source, self._choice, names, roles, rows[:20])
         return Layout(roles.positions, len(names), first_line, names, roles.rivals)
-
-    def _by_elimination(self, names: list[str]) -> Roles | None:
-        """Two columns that are neither weight nor time can only be the vertices."""
-        roles = None if self._choice.headers else match_measures(names)
-        if roles is None or roles.rivals:
-            return None
-        rest = [i for i, name in enumerate(names) if name and i not in roles.positions.values()]
-        if len(rest) != 2:
-            return None
-        return Roles({"u": rest[0], "v": rest[1]} | roles.positions)
-
-    def _warn_of_unused(self, names: list[str], roles: Roles) -> None:
-        unused = [i for i in range(len(names)) if i not in roles.positions.values()]
-        unused = [i for i in unused if plain_name(names[i]) not in _COUNTERS]
-        last = self._table.sample[-1].fields if self._table.sample else []
-        if len(unused) == 1 and len(last) == len(names) and is_number(last[spare := unused[0]]):
-            self._source.warn(
-                f"the column {shown(names[spare])} is not used; if it is the weight,"
-                f" give --columns w={names[spare]}"
-            )
 
     def _without_header(self) -> Layout:
         opening, choice = self._opening, self._choice
@@ -207,7 +202,7 @@ class _LayoutFinder:
             )
         width = opening.width
         opening.check_width(opening.first_line)
-        self._check_left_edge()
+        self._check_left_edge(0, "add a header")
         opening.warn_of_comments_like_rows()
         # Without --skip-bad this only decides which line the error names.
         lenient = self._source.options.skip_bad or self._source.options.width
@@ -216,17 +211,25 @@ class _LayoutFinder:
         self._check_width(width, first.line)
         if not choice.positions:
             self._check_extra_columns(width)
-        if opening.first_full_row == 0 and self._first_row_is_alone():
+        if opening.first_full_row == 0 and (self._first_row_is_alone() or self._first_row_counts()):
             self._warn_of_possible_header()
         positions = choice.positions or {"u": 0, "v": 1}
-        ragged = bool(choice.positions) and width > max(positions.values()) + 1
-        return Layout(positions, width, opening.first_line, ragged=ragged)
+        return Layout(positions, width, opening.first_line, ragged=self._is_ragged(width))
 
-    def _check_left_edge(self) -> None:
-        """A sheet starts at its first used column, which one stray cell would move."""
-        opening = self._opening
-        if self._table.unit == "row" and len(opening.column(0)) <= 1 < len(opening.rows):
-            raise self._error("a stray cell is left of the table; delete it or add a header", None)
+    def _is_ragged(self, width: int) -> bool:
+        return width > max(self._choice.positions.values(), default=width) + 1
+
+    def _check_left_edge(self, first_line: int, remedy: str) -> None:
+        """A sheet starts at its first used column, which one stray cell would move.
+
+        A skipped line settles it if it has a cell there, and so does a row above `first_line`.
+        """
+        opening, table = self._opening, self._table
+        above = (row for row in table.sample if row.line < first_line)
+        if table.unit != "row" or table.anchored or any(row.fields[0] for row in above):
+            return
+        if len(opening.column(0)) <= 1 < len(opening.rows):
+            raise self._error(f"a stray cell is left of the table; delete it or {remedy}", None)
 
     def _check_width(self, width: int, line: int) -> None:
         needed = max(self._choice.positions.values(), default=1) + 1
@@ -249,11 +252,14 @@ class _LayoutFinder:
         textual = not any(is_value(text) for i in extra for text in opening.column(i))
         alike = opening.holds_values(0) == opening.holds_values(1)
         if textual and alike and (self._table.separator != " " or opening.holds_values(0)):
-            self._source.warn("it has no header, so only its first two columns are read")
+            self._source.warn(
+                f"it has no header, so only its first two columns are read; {LISTS_REMEDY}"
+            )
             return
         raise self._error(
             f"there are {width} columns and no header, so the third could be a weight or a time;"
-            " give --columns, such as u,v,w or u,v,t or t,u,v, with _ to skip one",
+            " give --columns, such as u,v,w or u,v,t or t,u,v, with _ to skip one;"
+            f" {LISTS_REMEDY}",
             opening.rows[0].line,
         )
 
@@ -266,6 +272,16 @@ class _LayoutFinder:
             and not any(map(is_value, fields))
             and not all(map(is_blank_word, fields))
             and not opening.recurs(0, self._ends)
+        )
+
+    def _first_row_counts(self) -> bool:
+        """Whether it is `0,1,2` over words, which is how pandas heads columns without names."""
+        fields = self._opening.rows[0].fields
+        return (
+            len(self._opening.rows) > 1
+            and all(map(is_count, fields))
+            and [int(field) - int(fields[0]) for field in fields] == list(range(len(fields)))
+            and not all(self._opening.holds_values(end, 0) for end in self._ends)
         )
 
     def _warn_of_possible_header(self) -> None:

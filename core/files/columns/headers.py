@@ -2,28 +2,46 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 
-from hushgraph.core.files.columns.blocks import Record, Table, shown
-from hushgraph.core.files.columns.numbers import is_number
-from hushgraph.core.files.columns.roles import plain_name
-from hushgraph.core.files.columns.time_columns import is_date
+from .blocks import Record, Table, shown
+from .numbers import is_number
+from .roles import plain_name
+from .time_columns import is_date
 
-__all__ = ["Opening", "is_blank_word", "is_value"]
+__all__ = ["MAX_TITLE_ROWS", "Opening", "commented_names", "is_blank_word", "is_value"]
 
-_MAX_TITLE_ROWS = 30
+MAX_TITLE_ROWS = 30
+_LIST_OF_COLUMNS = re.compile(r"^(fields$|(fields|columns|format):\s*)", re.IGNORECASE)
 _NO_HEADERS = ("", "na", "n/a", "null", "none")
+
+
+@lru_cache(maxsize=1 << 13)
+def _is_short_value(text: str) -> bool:
+    return is_number(text) or is_date(text)
 
 
 def is_value(text: str) -> bool:
     """Whether the text is a number or a date, which no header is made of."""
-    return is_number(text) or is_date(text)
+    return len(text) < 400 and _is_short_value(text)
 
 
 def is_blank_word(text: str) -> bool:
     """Whether the text is `NA` or the like, which may be a name but is no header."""
     return text.lower() in _NO_HEADERS
+
+
+def commented_names(comment: Record) -> Iterator[list[str]]:
+    """Each way in which a comment could be a list of column names."""
+    fields = [comment.fields[0].lstrip("#% "), *comment.fields[1:]]
+    first = 1 if fields[1:] and not fields[0] else 0
+    fields[first] = _LIST_OF_COLUMNS.sub("", fields[first])
+    for names in (fields, [f for f in fields if f], " ".join(fields).split()):
+        if not any(map(is_value, names)):
+            yield names
 
 
 class Opening:
@@ -54,20 +72,15 @@ class Opening:
     def candidates(self) -> Iterator[tuple[int, Record]]:
         """The rows that could be a header with nothing but titles above."""
         if self.table.source.options.header is not False:
-            yield from enumerate(self.rows[:_MAX_TITLE_ROWS])
+            yield from enumerate(self.rows[:MAX_TITLE_ROWS])
 
     def commented_header(self, accepts: Callable[[list[str]], object]) -> list[str] | None:
         """Column names in a comment above the data, as in `# FromNodeId ToNodeId`."""
         if self.table.source.options.header is False:
             return None
         for record in reversed(self.comments):
-            fields = [record.fields[0].lstrip("#% "), *record.fields[1:]]
-            for names in (fields, [f for f in fields if f], " ".join(fields).split()):
-                if (
-                    self.width in (0, len(names))
-                    and not any(map(is_value, names))
-                    and accepts(names)
-                ):
+            for names in commented_names(record):
+                if self.width in (0, len(names)) and accepts(names):
                     return names
         return None
 

@@ -6,17 +6,19 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hushgraph.core.base.arrays import Floats, Ints
-from hushgraph.core.files.columns.blocks import Cells, shown
-from hushgraph.core.files.sources.source import Source
+from ...base.arrays import Floats, Ints
+from ..sources.source import Source
+from .blocks import Cells, shown
+from .witnesses import Units, Witnesses
 
-__all__ = ["NumberReader", "is_number", "map_distinct", "number_text"]
+__all__ = ["NumberReader", "is_count", "is_number", "is_zero", "map_distinct", "number_text"]
 
 _GAPS = " '’\u00a0\u202f\u2009"
 _STYLES = {
@@ -32,12 +34,23 @@ _PLAIN = {
     "comma": str.maketrans("−,", "-.", "." + _GAPS),
 }
 _MARKS = {"point": ".", "comma": ","}
+_ZERO = re.compile(r"[-+]?(0+[.,]?0*|[.,]0+)([eE][-+]?\d+)?")
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
 
 
 def is_number(text: str) -> bool:
     """Whether the text is a number with either decimal mark."""
-    return bool(_styles_of(text) or _NOT_FINITE.fullmatch(text))
+    return is_count(text) or bool(_styles_of(text) or _NOT_FINITE.fullmatch(text))
+
+
+def is_count(text: str) -> bool:
+    """Whether the text is plain digits, few enough for 64 bits."""
+    return text.isascii() and text.isdigit() and len(text) < 19
+
+
+def is_zero(text: str) -> bool:
+    """Whether the text is 0, however it is written."""
+    return text == "0" or bool(_ZERO.fullmatch(text))
 
 
 def number_text(number: float, decimal: str | None) -> str:
@@ -57,15 +70,22 @@ class NumberReader:
 
     `scan` goes over the whole column. It is called only if a value such as `1,234` has to be
     settled by the others. Without `--decimal`, a value that goes against the mark stops the
-    reading, so that no row can choose between two readings of another.
+    reading, so that no row can choose between two readings of another. For the same reason,
+    a private command needs rows of two of its `units` to settle such a value.
     """
 
     def __init__(
-        self, source: Source, separator: str | None, scan: Callable[[], Iterator[Cells]]
+        self,
+        source: Source,
+        separator: str | None,
+        scan: Callable[[], Iterator[Cells]],
+        units: Units | None = None,
     ) -> None:
+        self._units = units
         self._source, self._separator, self._scan = source, separator, scan
         self._mark = source.options.decimal
         self._usual = "comma" if separator == ";" else "point"
+        self._proved = bool(self._mark) or units is None or not source.private
 
     def read(self, column: Any, lines: Ints, unit: str = "line") -> Floats:
         """The numbers, with NaN for whatever is not one."""
@@ -75,6 +95,8 @@ class NumberReader:
         points, commas = b"." in text, b"," in text
         if points or commas:
             self._settle(doubtful=commas or self._separator == ";")
+        if not self._proved and (points if self._separator == ";" else commas):
+            self._require_proof(column, lines, unit)
         if not (points if self._mark == "comma" else commas):
             plain = pc.replace_substring(column, ",", ".") if commas else column
             with suppress(pa.ArrowInvalid):
@@ -111,16 +133,35 @@ class NumberReader:
             return self._mark != self._usual and _MARKS[self._usual] in text
         return bool(styles) and self._mark not in styles
 
+    def _require_proof(self, column: Any, lines: Ints, unit: str) -> None:
+        """See that two units show the mark, if some value here depends on it."""
+        assert self._units is not None
+        unusual = r"\." if self._separator == ";" else ","
+        unclear = (row for row in _marked((column, lines), unusual + r"\d{3}") if len(row[2]) == 2)
+        for line, text, _ in islice(unclear, 1):
+            witnesses = Witnesses(self._units)
+            for cells in self._scan():
+                for number, _, styles in _marked(cells, "[.,]"):
+                    if len(styles) == 1:
+                        witnesses.add(number)
+                    if witnesses.enough:
+                        self._proved = True
+                        return
+            raise self._source.error(
+                f"{shown(text)} could have a decimal mark or a thousands mark, and no two rows"
+                f"{self._units.apart} show which; give --decimal point or --decimal comma",
+                line,
+                unit,
+            )
+
     def _settle(self, *, doubtful: bool) -> None:
         if self._mark is None:
             self._mark = self._search() if doubtful else "point"
 
     def _search(self) -> str:
         unclear: dict[str, tuple[int, str]] = {}
-        for column, lines in self._scan():
-            marked = np.flatnonzero(pc.match_substring_regex(column, "[.,]").fill_null(False))
-            for line, text in zip(lines[marked], column.take(marked).to_pylist(), strict=True):
-                styles = _styles_of(text.strip())
+        for cells in self._scan():
+            for line, text, styles in _marked(cells, "[.,]"):
                 if len(styles) == 1:
                     return styles[0]
                 if styles:
@@ -135,6 +176,14 @@ class NumberReader:
             " give --decimal point or --decimal comma",
             line,
         )
+
+
+def _marked(cells: Cells, pattern: str) -> Iterator[tuple[int, str, list[str]]]:
+    """The line, the text and the possible marks of each value that holds the pattern."""
+    column, lines = cells
+    rows = np.flatnonzero(pc.match_substring_regex(column, pattern).fill_null(False))
+    for line, text in zip(lines[rows].tolist(), column.take(rows).to_pylist(), strict=True):
+        yield line, text, _styles_of(text.strip())
 
 
 def _styles_of(text: str) -> list[str]:

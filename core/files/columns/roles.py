@@ -1,4 +1,4 @@
-"""Which column is `u`, `v`, `w` or `t`, by its name or as `--columns` says."""
+"""Which column is `u`, `v`, `w`, `t` or `by`, by its name or as `--columns` says."""
 
 from __future__ import annotations
 
@@ -6,23 +6,25 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
-from hushgraph.core.base.errors import InputError
+from ...base.errors import InputError
 
 __all__ = [
     "ColumnChoice",
     "Roles",
     "is_column_word",
+    "is_numbered",
+    "match_by_elimination",
     "match_header",
-    "match_measures",
     "plain_name",
 ]
 
-_ROLES = {"u": "u", "v": "v", "w": "w", "t": "t"}
+_ROLES = {"u": "u", "v": "v", "w": "w", "t": "t", "by": "by"}
 _ROLES |= {"source": "u", "target": "v", "weight": "w", "sign": "w", "time": "t", "timestamp": "t"}
 _THINGS = (
     "node|vertex|user|person|actor|account|name|id|item|author|character|protein|gene|ip|address"
-    "|host|page|station|entity|member|participant|agent|email"
+    "|addr|host|page|station|entity|member|participant|agent|email"
 )
 # A vertex column is one half of a pair, with any of the things above before or after it.
 _PAIRS = (
@@ -32,7 +34,7 @@ _PAIRS = (
             "u v",
             "source|src target|tgt|trg|dst|dest|destination|sink",
             "from to",
-            "sender receiver|recipient",
+            "sender receivers?|recipients?",
             "origin|orig destination|dest",
             "caller callee",
             "follower followee|followed",
@@ -41,6 +43,7 @@ _PAIRS = (
             "ego alter",
             "quelle|von ziel|nach",
             "origen destino",
+            "origh resph",
         )
     ]
     + [
@@ -49,6 +52,7 @@ _PAIRS = (
     ]
     + [tuple(re.compile(f"{half}(?:{_THINGS})+") for half in ("start", "end"))]
 )
+_ANY_END = re.compile("|".join(half.pattern for pair in _PAIRS for half in pair))
 _WEIGHT = re.compile(r"w|(edge)?(weights?|wt)|sign|gewicht|poids|peso")
 _LIKELY_WEIGHTS = ("value", "count", "strength")
 _TIME = re.compile(
@@ -57,7 +61,8 @@ _TIME = re.compile(
 )
 _COLUMN_WORD = re.compile(
     f"(?:{_THINGS}|vertices|label|employee|manager|student|teacher|customer|friend|contact|buyer"
-    "|seller|parent|child|col|column|first|second|left|right|source|target|sender|from|to)+s?[12ab]?"
+    "|seller|parent|child|col|column|first|second|left|right|source|target|sender|receiver|recipient"
+    "|from|to)+s?[12ab]?"
 )
 
 
@@ -69,6 +74,11 @@ def plain_name(header: str) -> str:
 def is_column_word(text: str) -> bool:
     """Whether this reads like the name of a column of vertices, such as `user_id`."""
     return len(text) < 40 and bool(_COLUMN_WORD.fullmatch(plain_name(text)))
+
+
+def is_numbered(header: str) -> bool:
+    """Whether a column's name, such as `node1` or `User A`, would do for a vertex too."""
+    return header[-1:] in "12abAB"
 
 
 @dataclass
@@ -98,7 +108,7 @@ class ColumnChoice:
                 continue
             role = _ROLES.get(word.lower())
             if role is None:
-                raise InputError(f"--columns: {word!r} is not one of u, v, w, t and _")
+                raise InputError(f"--columns: {word!r} is not one of u, v, w, t, by and _")
             if role in choice.positions or role in choice.headers:
                 raise InputError(f"--columns names {role} twice")
             if equals:
@@ -115,14 +125,15 @@ class ColumnChoice:
 def match_header(header: Sequence[str], chosen: dict[str, str] | None = None) -> Roles | None:
     """The roles in a row of names, or None if it lacks `u`, `v` or a `chosen` header."""
     chosen = chosen or {}
-    plain = [plain_name(name[:80]) for name in header]
+    plain = [plain_name(name[:80]) for name in header] if chosen else []
     found: dict[str, list[int]] = {}
     for role, wanted in chosen.items():
         if wanted:
             found[role] = _find(header, plain, wanted)
             if not found[role]:
                 return None
-    taken = [position for positions in found.values() for position in positions]
+    # The owner may well be the sender.
+    taken = [position for role in found.keys() - {"by"} for position in found[role]]
     if len(set(taken)) != len(taken):
         raise InputError("--columns gives one column two roles")
     free = {i: _without_unit(name) for i, name in enumerate(header) if i not in taken}
@@ -130,9 +141,10 @@ def match_header(header: Sequence[str], chosen: dict[str, str] | None = None) ->
     if ends is None:
         return None
     found |= ends
+    free = {i: name for i, name in free.items() if i not in found.get("by", ())}
     found |= {role: matches for role, matches in _measures(free).items() if role not in chosen}
     roles = _roles(header, found)
-    if not chosen and "w" not in found:
+    if not chosen.keys() - {"by"} and "w" not in found:
         spare = {i: name for i, name in free.items() if name and i not in roles.positions.values()}
         likely = [
             i
@@ -144,17 +156,27 @@ def match_header(header: Sequence[str], chosen: dict[str, str] | None = None) ->
     return roles
 
 
-def match_measures(header: Sequence[str]) -> Roles:
-    """The weight and the time in a row of names, whatever its other columns are."""
-    return _roles(header, _measures(dict(enumerate(map(_without_unit, header)))))
+def match_by_elimination(header: Sequence[str]) -> Roles | None:
+    """Two columns that are neither weight, time nor owner can only be the vertices."""
+    roles = _roles(header, _measures(dict(enumerate(map(_without_unit, header)))))
+    rest = [i for i, name in enumerate(header) if name and i not in roles.positions.values()]
+    if roles.rivals or len(rest) != 2:
+        return None
+    return Roles({"u": rest[0], "v": rest[1]} | roles.positions)
+
+
+@lru_cache(maxsize=1 << 16)
+def _short_without_unit(header: str) -> str:
+    return plain_name(re.sub(r"(?<=\w)\s*[(\[][^()]*[)\]]$", "", header))
 
 
 def _without_unit(header: str) -> str:
-    return plain_name(re.sub(r"(?<=\w)\s*[(\[][^()]*[)\]]$", "", header[:80]))
+    return _short_without_unit(header[:80])
 
 
 def _measures(names: dict[int, str]) -> dict[str, list[int]]:
     found = {"w": _matching(names, _WEIGHT), "t": _matching(names, _TIME)}
+    found["by"] = [position for position, name in names.items() if name == "by"]
     return {
         role: [i for i in some if names[i] == role] or some for role, some in found.items() if some
     }
@@ -176,8 +198,14 @@ def _matching(names: dict[int, str], pattern: re.Pattern[str]) -> list[int]:
     return [position for position, name in names.items() if pattern.fullmatch(name)]
 
 
+@lru_cache(maxsize=1 << 16)
+def _could_be_end(name: str) -> bool:
+    return bool(_ANY_END.fullmatch(name))
+
+
 def _vertex_columns(names: dict[int, str], roles: list[str]) -> dict[str, list[int]] | None:
     found: dict[str, list[int]] = {role: [] for role in roles}
+    names = {position: name for position, name in names.items() if _could_be_end(name)}
     for pair in _PAIRS:
         halves = {role: _matching(names, pair["uv".index(role)]) for role in roles}
         if all(halves.values()):

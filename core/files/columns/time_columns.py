@@ -6,23 +6,26 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hushgraph.core.base.arrays import Floats, Ints
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.base.times import EARLIEST, LATEST, parse_iso, unix_seconds
-from hushgraph.core.files.columns.blocks import Cells, EdgeFormat, shown
-from hushgraph.core.files.columns.dates import clock_seconds, date_readings, split_clock
-from hushgraph.core.files.columns.numbers import NumberReader, is_number, map_distinct
-from hushgraph.core.files.columns.roles import plain_name
+from ...base.arrays import Floats, Ints
+from ...base.errors import InputError
+from ...base.local_times import from_local
+from ...base.times import EARLIEST, LATEST, parse_iso, time_zone, unix_seconds
+from .blocks import Cells, EdgeFormat, shown
+from .dates import clock_seconds, date_readings, has_zone, split_clock
+from .numbers import NumberReader, is_number, map_distinct
+from .roles import plain_name
+from .witnesses import Units, Witnesses
 
-__all__ = ["TimeReader", "is_date"]
+__all__ = ["TimeReader", "is_date", "says_milliseconds"]
 
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
@@ -39,6 +42,11 @@ def is_date(text: str) -> bool:
     return len(text) < 60 and bool(date_readings(split_clock(text)[0]))
 
 
+def says_milliseconds(header: str) -> bool:
+    """Whether a column's name gives its unit as milliseconds."""
+    return bool(_SAYS_MS.search(header))
+
+
 class TimeReader:
     """Reads one column, block by block. `scan` goes over all of it, to settle day and month.
 
@@ -46,11 +54,16 @@ class TimeReader:
     option states them. Skipping it would let one row decide which of the others count.
     """
 
-    def __init__(self, rows: EdgeFormat, scan: Callable[[], Iterator[Cells]]) -> None:
-        self._rows, self._scan = rows, scan
+    def __init__(self, rows: EdgeFormat, scan: Callable[[], Iterator[Cells]], units: Units) -> None:
+        self._rows, self._scan, self._units = rows, scan, units
         self._options = rows.source.options
-        self._numbers = NumberReader(rows.source, rows.separator, lambda: map(_numeric, scan()))
+        self._numbers = NumberReader(
+            rows.source, rows.separator, lambda: map(_numeric, scan()), units
+        )
+        self._in_sheet = rows.source.head.startswith((b"PK", b"\xd0\xcf"))
         self._unit = self._options.time_unit
+        self._zone = rows.source.reading.zone if rows.source.reading else None
+        self._zone = time_zone(self._options.timezone) or self._zone
         self._header = ""
 
     def read(self, column: Any, lines: Ints, header: str) -> Floats:
@@ -59,9 +72,12 @@ class TimeReader:
         seconds = self._convert(column, lines) if len(column) else np.empty(0)
         return np.where((seconds >= EARLIEST) & (seconds < LATEST), seconds, math.nan)
 
-    def explain(self, value: object) -> str:
-        """Why this value did not give a time."""
-        text = "" if value is None else str(value).strip()
+    def explain(self, cell: Any) -> str:
+        """Why the one value of this column did not give a time."""
+        stamped = pa.types.is_temporal(cell.type)
+        if stamped and not cell.null_count:
+            return "the time is outside the years 1 to 9999"
+        text = "" if stamped else (cell.cast(pa.string())[0].as_py() or "").strip()
         if not text:
             return "the time is missing"
         day, clock = split_clock(text)
@@ -80,7 +96,7 @@ class TimeReader:
 
     def _convert(self, column: Any, lines: Ints) -> Floats:
         if pa.types.is_date(column.type) or pa.types.is_timestamp(column.type):
-            return _stamp_seconds(column)
+            return self._from_stamps(column)
         if self._options.time_format:
             return map_distinct(_as_text(column), self._by_format)
         if not pa.types.is_string(column.type):
@@ -92,13 +108,17 @@ class TimeReader:
         for kind in (pa.timestamp("us"), pa.timestamp("us", "UTC")):
             with suppress(pa.ArrowInvalid):
                 column[:8].cast(kind)  # Failing on a whole column is slow.
-                return _stamp_seconds(column.cast(kind))
+                return self._from_stamps(column.cast(kind))
         seconds = map_distinct(column, self._by_look)
         if len(rest := np.flatnonzero(np.isnan(seconds))):
             column, lines = column.take(rest), lines[rest]
             self._check_order(column, lines)
             seconds[rest] = self._scale(self._read_numbers(column, lines), lines)
         return seconds
+
+    def _from_stamps(self, column: Any) -> Floats:
+        seconds = _stamp_seconds(column)
+        return seconds if getattr(column.type, "tz", None) else from_local(seconds, self._zone)
 
     def _read_numbers(self, column: Any, lines: Ints) -> Floats:
         return self._numbers.read(column, lines, self._rows.unit)
@@ -118,7 +138,7 @@ class TimeReader:
 
     def _by_format(self, text: str) -> float:
         try:
-            return unix_seconds(datetime.strptime(text, str(self._options.time_format)))
+            return unix_seconds(datetime.strptime(text, str(self._options.time_format)), self._zone)
         except (ValueError, re.error):
             return math.nan
 
@@ -126,39 +146,56 @@ class TimeReader:
         day, clock = split_clock(text)
         readings = date_readings(day, self._options.date_order == "ymd")
         if not readings or (since_midnight := clock_seconds(clock)) is None:
-            seconds = None if is_number(text) else parse_iso(text.strip())
+            seconds = None if is_number(text) else parse_iso(text.strip(), self._zone)
             return math.nan if seconds is None else seconds
-        return readings.get("any" if "any" in readings else self._order, math.nan) + since_midnight
+        whole, part = divmod(since_midnight, 1)
+        whole += readings.get("any" if "any" in readings else self._order, math.nan)
+        if self._zone is not None and not has_zone(clock) and EARLIEST <= whole < LATEST - 1:
+            whole = unix_seconds(datetime(1970, 1, 1) + timedelta(seconds=whole), self._zone)
+        return min(whole + part, math.nextafter(whole + 1, -math.inf))  # as `_stamp_seconds` does
 
     @cached_property
     def _order(self) -> str:
-        """The order of day and month, from the first dates that leave only one."""
+        """The order of day and month. One date rules another out, or in private two units'."""
         if self._options.date_order:
             return self._options.date_order
-        possible = {"dmy", "mdy", "ymd"}
-        unclear: tuple[int, str] | None = None
+        against = {order: Witnesses(self._units) for order in ("dmy", "mdy", "ymd")}
+        unclear: dict[tuple[str, str], tuple[int, str]] = {}
+        possible = left = sorted(against)
         for column, lines in self._scan():
             for line, text in zip(lines.tolist(), column.to_pylist(), strict=True):
                 readings = date_readings(split_clock(text or "")[0])
-                possible = possible & readings.keys() or possible
-                if len(possible) == 1:
-                    return possible.pop()
-                if unclear is None and len(set(readings.values())) > 1:
-                    unclear = line, text
-        if unclear is None:
-            return min(possible)
-        choices = " or ".join(f"--date-order {order}" for order in sorted(possible))
-        cause = f"no date in the file shows which is the day in {shown(unclear[1])}; give {choices}"
-        raise self._error(cause, unclear[0])
+                if not readings or "any" in readings:
+                    continue
+                if not readings.keys() & possible:
+                    return possible[0]  # This row will be refused for going against the others.
+                for order in left:
+                    if order not in readings:
+                        against[order].add(line)
+                possible = [order for order in possible if order in readings]
+                left = [order for order in left if not against[order].enough]
+                if len(left) == 1:
+                    return left[0]
+                for pair in combinations(sorted(readings), 2):
+                    if readings[pair[0]] != readings[pair[1]]:
+                        unclear.setdefault(pair, (line, text))
+        doubts = [row for pair, row in unclear.items() if {*pair} <= {*left}]
+        if not doubts:
+            return possible[0]
+        line, text = min(doubts)
+        choices = " or ".join(f"--date-order {order}" for order in left)
+        few = f"no two rows{self._units.apart} show"
+        proof = few if len(possible) == 1 else "no date in the file shows"
+        raise self._error(f"{proof} which is the day in {shown(text)}; give {choices}", line)
 
     @property
     def _stated_unit(self) -> str | None:
-        return self._options.time_unit or ("ms" if _SAYS_MS.search(self._header) else None)
+        return self._options.time_unit or ("ms" if says_milliseconds(self._header) else None)
 
     def _scale(self, numbers: Floats, lines: Ints) -> Floats:
         unit = self._stated_unit or self._unit_by_size(numbers, lines)
         if unit == "excel":
-            return np.round((numbers - _EXCEL_EPOCH_DAYS) * 86_400, 3)
+            return from_local(np.round((numbers - _EXCEL_EPOCH_DAYS) * 86_400, 3), self._zone)
         return numbers / _PER_SECOND[unit]
 
     def _unit_by_size(self, numbers: Floats, lines: Ints) -> str:
@@ -188,7 +225,7 @@ class TimeReader:
         if len(compact) > 0.9 * len(spread):
             pattern = "%Y%m%d%H%M%S"[: len(compact[0]) - 2]
             doubt = f"a date or a Unix time; give --time-format {pattern} or --time-unit"
-        elif serial and (fine or "dat" in plain_name(self._header) or self._rows.unit == "row"):
+        elif serial and (fine or "dat" in plain_name(self._header) or self._in_sheet):
             doubt = "a spreadsheet's day number or seconds; give --time-unit excel or --time-unit s"
         elif _SIZES["s"][1] <= typical < _SIZES["ms"][0]:
             doubt = "seconds or milliseconds; give --time-unit s or --time-unit ms"
@@ -221,5 +258,10 @@ def _stamp_seconds(column: Any) -> Floats:
     if pa.types.is_date(column.type):
         column = column.cast(pa.timestamp("ms"))
     per_second = int(_PER_SECOND[column.type.unit])
-    whole, part = np.divmod(np.asarray(column.cast(pa.int64()).fill_null(0)), per_second)
-    return np.where(np.asarray(column.is_null()), math.nan, whole + part / per_second)
+    ticks = np.asarray(column.cast(pa.int64()).fill_null(0))
+    whole = ticks // per_second
+    seconds: Floats = whole.astype(np.float64)
+    if (part := ticks - whole * per_second).any():
+        # A float must not round a second's last nanosecond into the next hop.
+        seconds = np.minimum(seconds + part / per_second, np.nextafter(seconds + 1, -math.inf))
+    return np.where(column.is_null(), math.nan, seconds) if column.null_count else seconds

@@ -14,25 +14,30 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from hushgraph.core.base.arrays import Progress
-from hushgraph.core.files.columns.blocks import Block, Layout, Record, Table
-from hushgraph.core.files.formats.row_parser import RowParser, check_quoted_lines
-from hushgraph.core.files.sources.separators import (
+from ...base.arrays import Progress
+from ..columns.blocks import Block, Layout, Record, Table
+from ..sources.separators import (
     GAPS,
     NONE,
+    PRECEDENCE,
     SEPARATOR_ROWS,
     SPACES,
     fields_of,
     find_separator,
+    own_separator,
     rival_separators,
 )
-from hushgraph.core.files.sources.source import Source
-from hushgraph.core.files.sources.text import Lines, count_lines, read_lines
+from ..sources.source import Source
+from ..sources.text import Lines, count_lines, read_lines
+from .row_parser import RowParser, check_quoted_lines
 
 __all__ = ["DelimitedText"]
 
 _SAMPLE_BYTES = 1 << 16
+_MAX_COLUMNS = 50_000
 _FEW_LINES = 256
+_HEADER_BYTES = 4096
+_JSON_LINE = re.compile(rb'\s*(\{\s*["}]|\[\s*("|-?\d[^,\]]*,))')
 _REMARK = re.compile(rb"\s*[#%]+(\s|$)")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 # What `str.strip` takes off, for pyarrow and for its regular expressions.
@@ -58,6 +63,7 @@ class DelimitedText(Table):
         if self.opening and (hint := _EXCEL_HINT.fullmatch(self.opening[0][1])):
             self.skipped_lines = self.opening.pop(0)[0]
             separator = separator or (hint[1] if hint[1].isascii() else None)
+        self._guessed = not separator
         separator = separator or self._infer_separator(is_header)
         if separator is None:
             raise source.error(
@@ -67,7 +73,7 @@ class DelimitedText(Table):
         self.separator = separator
 
     def records(self) -> Iterator[Record]:
-        parser = RowParser(self)
+        parser = RowParser(self, self.skipped_lines)
         for lines in read_lines(self.source, size=_SAMPLE_BYTES):
             yield from parser.feed(lines)
         yield from parser.finish()
@@ -75,10 +81,50 @@ class DelimitedText(Table):
     def blocks(
         self, layout: Layout, roles: list[str], progress: Progress | None = None
     ) -> Iterator[Block]:
-        parser = RowParser(self, lambda lines: check_quoted_lines(self, lines, layout, roles))
+        parser = RowParser(
+            self, self.skipped_lines, lambda lines: check_quoted_lines(self, lines, layout, roles)
+        )
         for lines in read_lines(self.source, progress=progress):
             yield from self._read_run(lines, parser, layout, roles, halvings=0)
         yield self.gather(parser.finish(), layout, roles)
+
+    def require_own_cuts(self, header: Record | None) -> None:
+        source = self.source
+        for lines in read_lines(source):
+            if header is None and self._is_plainly_cut(lines.data):
+                continue
+            for number, line in enumerate(lines.data.splitlines(), lines.first):
+                if header and number > header.line:
+                    return
+                if (header and number < header.line) or self._is_unread(number, line):
+                    continue
+                if _JSON_LINE.match(line) and not source.options.input_format:
+                    remedy = "give --input-format edge-list or --input-format jsonl"
+                    raise source.unit_error("whether this is JSON Lines", remedy, number)
+                if self._guessed and own_separator(line.decode()) not in (None, self.separator):
+                    raise source.unit_error("where this row is cut", "give --separator", number)
+
+    def _is_unread(self, number: int, line: bytes) -> bool:
+        comments = self.source.options.comments
+        comment = (
+            line.lstrip()[:1] in b"#%" if comments else comments is None and _REMARK.match(line)
+        )
+        return number <= self.skipped_lines or bool(comment)
+
+    def _is_plainly_cut(self, data: bytes) -> bool:
+        """Whether these lines need no look one by one."""
+        if (b"{" in data or b"[" in data) and _matches(data, r"(^|[\r\n])\s*[{\[]"):
+            return False
+        if not self._guessed:
+            return True
+        if self.separator not in PRECEDENCE:
+            return False
+        if any(mark.encode() in data for mark in PRECEDENCE[: PRECEDENCE.index(self.separator)]):
+            return False
+        if self.separator == SPACES:
+            return True
+        bare = re.sub(rb'"[^"\r\n]*+"', b'"', data) if b'"' in data else data
+        return not _matches(bare, rf"(^|[\r\n])[^\r\n\x{ord(self.separator):02x}]+[\r\n]")
 
     def _read_run(
         self, lines: Lines, parser: RowParser, layout: Layout, roles: list[str], halvings: int
@@ -86,7 +132,7 @@ class DelimitedText(Table):
         regular = lines.first >= layout.first_line and not lines.problems and not parser.waiting
         if regular and (block := self._read_regular(lines, layout, roles)):
             yield block
-        elif halvings < 6 and (halves := _halve(lines)):
+        elif halvings < 6 and (halves := _halve(lines, layout.first_line)):
             # A header or a stray line then slows only its own neighbourhood.
             for half in halves:
                 yield from self._read_run(half, parser, layout, roles, halvings + 1)
@@ -99,7 +145,9 @@ class DelimitedText(Table):
         separator = find_separator(rows[:SEPARATOR_ROWS], is_header)
         if separator is None or separator == NONE:
             return separator
-        for index, rival in rival_separators(rows, separator, is_header):
+        for index, rival in rival_separators(
+            rows, separator, is_header, strict=self.source.private
+        ):
             line = self.opening[index][0]
             if self.source.options.skip_bad or not self._cuts_alike(separator, rival, but=line):
                 return None
@@ -121,11 +169,23 @@ class DelimitedText(Table):
                 continue
             for number, line in enumerate(lines.data.splitlines(), lines.first):
                 if number > self.skipped_lines and line.strip() and not _REMARK.match(line):
+                    self._check_columns(number, line)
                     opening.append((number, line.decode()))
                     size += min(len(line), _SAMPLE_BYTES)  # No one line cuts it short.
                 if len(opening) > SEPARATOR_ROWS or size > 1 << 20:
                     return opening
         return opening
+
+    def _check_columns(self, number: int, line: bytes) -> None:
+        """Before any guess, each of which looks at every cell of the first rows."""
+        if len(line) > _MAX_COLUMNS:
+            bare, stated = re.sub(rb'"[^"]*+"', b"", line), self.source.options.separator
+            counts = [bare.count(mark.encode()) + 1 for mark in stated or ",;|\t" if mark != " "]
+            if (widest := max(counts, default=0)) == 1 or stated == SPACES:
+                widest = len(bare.split())
+            if widest > _MAX_COLUMNS:
+                cause = f"{widest:,} columns are more than the limit of {_MAX_COLUMNS:,}"
+                raise self.source.error(cause, number)
 
     def _read_regular(self, lines: Lines, layout: Layout, roles: list[str]) -> Block | None:
         data, separator = lines.data, self.separator
@@ -135,7 +195,7 @@ class DelimitedText(Table):
             return None
         if separator == SPACES:
             data = _single_spaced(data)
-        if b'"' in data and not _has_plain_quotes(data, separator):
+        if (quoted := b'"' in data) and not _has_plain_quotes(data, separator):
             return None
         positions = layout.positions | layout.optional
         roles = [role for role in roles if positions[role] < layout.width]
@@ -148,7 +208,7 @@ class DelimitedText(Table):
                     use_threads=False,
                     block_size=len(data) + 1,
                 ),
-                csv.ParseOptions(delimiter=separator, ignore_empty_lines=True),
+                csv.ParseOptions(delimiter=separator, quote_char=quoted and '"'),
                 csv.ConvertOptions(
                     column_types=dict.fromkeys(wanted, pa.string()),
                     include_columns=wanted,
@@ -165,18 +225,22 @@ class DelimitedText(Table):
         if not data.isascii() or any(
             b in data for b in b" \t\v\f\x1c\x1d\x1e\x1f" if b != ord(separator)
         ):
-            if separator == SPACES and not all(c.equals(pc.utf8_trim(c, _BLANKS)) for c in columns):
+            trimmed = [_trimmed(column) for column in columns]
+            if separator == SPACES and not all(map(pa.Array.equals, columns, trimmed)):
                 return None
-            columns = [pc.utf8_trim(column, _BLANKS) for column in columns]
+            columns = trimmed
         # An empty name may belong to a row of nothing but separators, which is no fault.
         if len(numbers) != len(table) or not np.asarray(pc.binary_length(columns[0])).all():
             return None
         return Block(dict(zip(roles, columns, strict=True)), numbers)
 
 
-def _halve(lines: Lines) -> tuple[Lines, Lines] | None:
+def _halve(lines: Lines, first_line: int) -> tuple[Lines, Lines] | None:
+    """Cut in the middle, or under the header if that is among the first lines."""
     data = lines.data
-    cut = data.find(b"\n" if b"\n" in data else b"\r", len(data) // 2) + 1
+    above = data[:_HEADER_BYTES].splitlines(keepends=True)[: max(0, first_line - lines.first)]
+    after = sum(map(len, above)) - 1 if above else len(data) // 2
+    cut = data.find(b"\n" if b"\n" in data else b"\r", after) + 1
     if lines.count < _FEW_LINES or cut in (0, len(data)):
         return None
     count = count_lines(data[:cut])
@@ -189,6 +253,18 @@ def _halve(lines: Lines) -> tuple[Lines, Lines] | None:
     )
 
 
+def _trimmed(column: pa.Array) -> pa.Array:
+    """Trimming copies the text, so the ends of the cells are looked at first."""
+    _, offsets, text = column.buffers()
+    if not text:
+        return column
+    codes, bounds = np.frombuffer(text, np.int8), np.frombuffer(offsets, np.int32, len(column) + 1)
+    # As signed bytes, both blanks and whatever is not ASCII are at most a space.
+    if min(codes.take(ends, mode="clip").min() for ends in (bounds[:-1], bounds[1:] - 1)) > 32:
+        return column
+    return pc.utf8_trim(column, _BLANKS)
+
+
 def _has_marked_line(data: bytes) -> bool:
     return (b"#" in data or b"%" in data) and _matches(data, rf"(^|[\r\n])[{_BLANKS}]*[#%]")
 
@@ -196,6 +272,9 @@ def _has_marked_line(data: bytes) -> bool:
 def _single_spaced(data: bytes) -> bytes:
     """One space between fields and none around them. Quotes are judged afterwards."""
     codes = np.frombuffer(data, np.uint8)
+    blank = codes <= 32
+    if not (blank[:1].any() or (blank[1:] & blank[:-1]).any()):
+        return data.replace(b"\t", b" ")
     gap = (codes == 32) | (codes == 9)
     edge = gap | (codes == 10) | (codes == 13)
     spare = gap.copy()

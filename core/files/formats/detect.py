@@ -5,58 +5,112 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from hushgraph.core.files.columns.blocks import EdgeFormat, Table
-from hushgraph.core.files.columns.edge_tables import TableEdges
-from hushgraph.core.files.columns.roles import ColumnChoice, match_header
-from hushgraph.core.files.formats.delimited import DelimitedText
-from hushgraph.core.files.formats.graphml import GraphML
-from hushgraph.core.files.formats.json_lines import JsonEdges, JsonTable
-from hushgraph.core.files.formats.matrix_market import MATRIX_BANNER, MatrixMarket
-from hushgraph.core.files.formats.public_formats import KONECT_BANNER, Konect, open_gset
-from hushgraph.core.files.sources.source import Source
-from hushgraph.core.files.sources.text import opening_text
+from ..columns.blocks import EdgeFormat, Table
+from ..columns.edge_tables import TableEdges
+from ..columns.roles import ColumnChoice, match_header
+from ..sources.frames import FrameSource
+from ..sources.source import Source
+from ..sources.text import opening_text
+from .adjacency import AdjacencyList
+from .delimited import DelimitedText
+from .dense_matrix import DenseMatrix, is_labelled_matrix
+from .frames import FrameTable
+from .gexf import GEXF
+from .gml import GML, GML_OPENING
+from .graphml import GraphML
+from .json_lines import JsonEdges, JsonTable
+from .matrix_market import MATRIX_BANNER, MatrixMarket
+from .metis import METIS, looks_like_metis
+from .pajek import PAJEK_OPENING, Pajek
+from .public_formats import KONECT_BANNER, Konect, open_gset
+from .tgf import TGF, is_tgf
+from .unread import refuse_unread
 
 __all__ = ["open_edges", "open_table"]
 
+_Opener = Callable[[Source, ColumnChoice], EdgeFormat]
+
 _PARQUET = b"PAR1\x15"  # The mark, and the first byte of what always follows it.
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_XML = re.compile(r"\s*<(\?xml|!DOCTYPE|!--|graphml|html>)", re.IGNORECASE)
+_XML = r"\s*<(?=\?xml|!DOCTYPE|!--|graphml|gexf|html[ >])"
+_PROLOG = r"(?:\s*+(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+(?:\[.*?\]\s*+)?>))*+\s*+"
 _JSON_OBJECT = re.compile(r'\s*\{\s*["}]')
 _JSON_ARRAY = re.compile(r'\s*\[\s*("|-?\d[^,\]]*,)')
 _JSON_DOCUMENT = re.compile(r"\s*(\[\s*[{\[]|\{[ \t]*[\r\n]|\[[ \t]*[\r\n])")
+# Zeek's logs and W3C's name their columns in one of several lines that start with #.
+_LOG_HEADER = re.compile(r"(?:\s*+#[^\r\n]*+)*?\s*+#fields:?([ \t,])", re.IGNORECASE)
+
+# The formats whose first lines say what they are.
+_OPENINGS: list[tuple[re.Pattern[str], _Opener]] = [
+    (MATRIX_BANNER, MatrixMarket),
+    (KONECT_BANNER, Konect),
+    (re.compile(_PROLOG + r"<(\w+:)?gexf[\s>]", re.DOTALL), GEXF),
+    (re.compile(_XML + r".*graphml", re.DOTALL), GraphML),
+    (GML_OPENING, GML),
+    (PAJEK_OPENING, Pajek),
+]
+_STATED: dict[str, _Opener] = {
+    "edge-list": lambda source, choice: TableEdges(_open_rows(source, choice), choice),
+    "matrix": lambda source, choice: DenseMatrix(_open_rows(source, choice), choice),
+    "adjacency-list": AdjacencyList,
+    "metis": METIS,
+    "tgf": TGF,
+    "jsonl": JsonEdges,
+    "gml": GML,
+    "pajek": Pajek,
+    "gexf": GEXF,
+    "graphml": GraphML,
+}
 
 
 def open_edges(source: Source, choice: ColumnChoice) -> EdgeFormat:
     """The file as edges."""
+    if stated := source.options.input_format:
+        if isinstance(source, FrameSource) and stated not in ("edge-list", "matrix"):
+            raise source.error(f"a table is an edge-list or a matrix, and not {stated}")
+        return _STATED[stated](source, choice)
     text = opening_text(source)
-    if MATRIX_BANNER.match(text):
-        return MatrixMarket(source, choice)
-    if banner := KONECT_BANNER.match(text):
-        return Konect(source, banner[1], choice)
-    if _XML.match(text) and "graphml" in text:
-        return GraphML(source, choice)
-    if _holds_json_objects(text):
+    for opening, opener in _OPENINGS:
+        if opening.match(text):
+            return opener(source, choice)
+    refuse_unread(source, graphs=True)
+    plain = source.head and not source.head.startswith((_PARQUET, *_WORKBOOK))
+    if plain and _holds_json_objects(source, text):
         return JsonEdges(source, choice)
-    table = open_table(source, lambda names: match_header(names, choice.headers))
+    if plain and not (choice.positions or choice.headers) and is_tgf(source):
+        return TGF(source, choice)
+    if plain and source.options.header is None and looks_like_metis(source):
+        doubt = "it looks like METIS, with each vertex's neighbours on a line; give --input-format"
+        if not choice.positions:
+            raise source.error(f"{doubt} metis, or --input-format edge-list if it is not")
+        source.warn(f"{doubt} metis if it is")
+    table = _open_rows(source, choice)
     if isinstance(table, DelimitedText) and (gset := open_gset(table, choice)):
         return gset
+    if not (choice.positions or choice.headers) and is_labelled_matrix(table):
+        return DenseMatrix(table, choice, stated=False)
     return TableEdges(table, choice)
 
 
 def open_table(source: Source, is_header: Callable[[list[str]], object]) -> Table:
     """The file as rows and columns. `is_header` helps to find the separator or the sheet."""
-    text = opening_text(source)
+    if isinstance(source, FrameSource):
+        return FrameTable(source)
     if source.head.startswith(_PARQUET):
-        from hushgraph.core.files.parquet import ParquetTable
+        from .parquet import ParquetTable
 
         return ParquetTable(source)
     if source.head.startswith(_WORKBOOK):
-        from hushgraph.core.files.formats.spreadsheets import Sheet
+        from .spreadsheets import Sheet
 
         return Sheet(source, is_header)
-    if _XML.match(text):
-        raise source.error("of XML and HTML, only GraphML edges are read; save it as CSV")
-    if _holds_json_objects(text) or _JSON_ARRAY.match(text):
+    refuse_unread(source, graphs=False)
+    text = opening_text(source)
+    if re.match(_XML, text, re.IGNORECASE):
+        raise source.error("of XML and HTML, only GraphML and GEXF edges are read; save it as CSV")
+    if _JSON_ARRAY.match(text) or (
+        source.options.input_format is None and _holds_json_objects(source, text)
+    ):
         return JsonTable(source)
     if _JSON_DOCUMENT.match(text):
         raise source.error(
@@ -64,13 +118,29 @@ def open_table(source: Source, is_header: Callable[[list[str]], object]) -> Tabl
             " `jq -c '.[]'` converts an array",
             1,
         )
+    if log := _LOG_HEADER.match(text):
+        source = source.assuming(comments=True, separator=log[1])
     return DelimitedText(source, is_header=is_header)
 
 
-def _holds_json_objects(text: str) -> bool:
+def _open_rows(source: Source, choice: ColumnChoice) -> Table:
+    return open_table(source, lambda names: match_header(names, choice.headers))
+
+
+def _holds_json_objects(source: Source, text: str) -> bool:
     """A broken first line does not hide the format."""
-    lines = [line for line in text.splitlines() if line.strip()]
-    objects = [bool(_JSON_OBJECT.match(line)) for line in lines]
+    objects = [bool(_JSON_OBJECT.match(line)) for line in text.splitlines() if line.strip()]
     if not objects or _JSON_DOCUMENT.match(text):
         return False
-    return objects[0] or 2 * sum(objects) >= len(objects)
+
+    def verdict(lines: list[bool]) -> bool:
+        return lines[0] or 2 * sum(lines) >= len(lines)
+
+    if source.private and source.options.skip_bad and len(set(objects)) > 1:
+        tried = {0, objects.index(not objects[0]), len(objects) - 1}
+        if any(verdict(objects[:i] + objects[i + 1 :]) != verdict(objects) for i in tried):
+            raise source.error(
+                "one line decides whether it is JSON Lines; give --input-format jsonl or"
+                " --input-format edge-list"
+            )
+    return verdict(objects)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
+import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import groupby
 from operator import itemgetter
@@ -13,19 +15,21 @@ import msgspec
 import numpy as np
 import pyarrow as pa
 
-from hushgraph.core.base.arrays import Progress
-from hushgraph.core.files.columns.blocks import Block, EdgeFormat, Record, Table, shown
-from hushgraph.core.files.columns.numbers import number_text
-from hushgraph.core.files.columns.roles import ColumnChoice, match_header
-from hushgraph.core.files.sources.source import Source
-from hushgraph.core.files.sources.text import Lines, read_lines
+from ...base.arrays import Progress
+from ..columns.blocks import Block, EdgeFormat, Record, Table, shown
+from ..columns.numbers import number_text
+from ..columns.roles import ColumnChoice
+from ..columns.rules import AttributeRoles
+from ..sources.source import Source
+from ..sources.text import Lines, read_lines
 
 __all__ = ["JsonEdges", "JsonTable"]
 
 _UNREADABLE = (msgspec.DecodeError, RecursionError)
 _decode = msgspec.json.Decoder().decode
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _Problems = list[tuple[int, str]]
-# An event's kind (the key of its time, and its cells' types), its line, and `u, v, w` and any `t`.
+# An event's kind (the key of its time, its roles and their types), its line, and its cells.
 _Row = tuple[tuple[Any, ...], int, list[float | str]]
 
 
@@ -65,49 +69,26 @@ class JsonEdges(EdgeFormat):
         self._choice = choice
 
     def blocks(
-        self, *, times: bool, directed: bool = False, progress: Progress | None = None
+        self, roles: Collection[str], *, directed: bool = False, progress: Progress | None = None
     ) -> Iterator[Block]:
+        rules = AttributeRoles(self.source, self._choice, list(dict.fromkeys(roles)))
+
+        def keys_of(value: Any) -> dict[str, str] | str:
+            if type(value) is not dict:
+                return "expected a JSON object"
+            return rules.of(tuple(value), lambda: list(map(_example, value.values())))
+
         for lines in _json_lines(self.source, b"{", progress):
             numbers, values, problems = _decode_lines(self.source, lines)
-            shapes = [tuple(value) if type(value) is dict else None for value in values]
-            keys = {shape: self._keys(shape, times) for shape in set(shapes)}
-            if len(keys) == 1 and (block := _uniform_block(keys[shapes[0]], values, numbers)):
+            alike = len({type(value) is dict and tuple(value) for value in values}) == 1
+            if alike and (block := _uniform_block(keys_of(values[0]), values, numbers)):
                 block.problems = problems
                 yield block
                 continue
             rows: list[_Row] = []
-            for line, value, shape in zip(numbers, values, shapes, strict=True):
-                try:
-                    rows += _rows(keys[shape], value, line)
-                except ValueError as error:
-                    problems.append((line, str(error)))
+            for line, value in zip(numbers, values, strict=True):
+                rows += _rows(keys_of(value), value, line, self.source.options.split, problems)
             yield from _blocks_by_kind(rows, problems)
-
-    def _keys(self, shape: tuple[str, ...] | None, times: bool) -> dict[str, str] | str:
-        """The key of each role in objects with these keys, or why they are not events."""
-        if shape is None:
-            return "expected a JSON object"
-        if self._choice.positions:
-            positions, rivals = self._choice.positions, {}
-            if max(positions.values()) >= len(shape):
-                return "the object has fewer fields than --columns names"
-        elif roles := match_header(shape, self._choice.headers):
-            positions, rivals = roles.positions, roles.rivals
-            if roles.guessed_weight:
-                self.source.warn(
-                    f"the field {shown(shape[positions['w']])} is read as the weight;"
-                    " --columns w= ignores it"
-                )
-        else:
-            wanted = {"u": "u", "v": "v"} | self._choice.headers
-            return (
-                f"expected the fields {', '.join(filter(None, wanted.values()))} and found"
-                f" {shown(', '.join(shape))}; --columns u=NAME,v=NAME names others"
-            )
-        keys = {r: shape[positions[r]] for r in ("uvwt" if times else "uvw") if r in positions}
-        for role in rivals.keys() & keys.keys():
-            return f"{rivals[role]} could each be {role}; choose with --columns {role}=NAME"
-        return keys
 
 
 def _json_lines(source: Source, opener: bytes, progress: Progress | None = None) -> Iterator[Lines]:
@@ -121,6 +102,10 @@ def _json_lines(source: Source, opener: bytes, progress: Progress | None = None)
             native += starts.pop(opener, 0)
             foreign += starts.total() - sum(starts[mark] for mark in unread)
         yield lines
+    if foreign and source.capped_unit and options.input_format != "jsonl":
+        remedy = f"remove the lines that do not start with {opener.decode()}"
+        remedy += ", or give --input-format jsonl" * (opener == b"{")
+        raise source.unit_error("whether it is JSON Lines", remedy)
     if foreign >= max(1, native):
         raise source.error(
             f"it looks like JSON Lines, but at least half of its lines do not start with"
@@ -138,11 +123,30 @@ def _decode_lines(source: Source, lines: Lines) -> tuple[Sequence[int], list[Any
     for number, row in enumerate(rows, lines.first):
         if number > skip and row.strip() and not (source.options.comments and row[:1] in b"#%"):
             try:
-                values.append(_decode(row))
+                values.append(_decode_leniently(row))
                 numbers.append(number)
             except _UNREADABLE as error:
                 problems.append((number, f"the line is not one JSON value ({error})"))
     return numbers, values, problems
+
+
+def _decode_leniently(row: bytes) -> Any:
+    """`NaN`, `1e999` or half a surrogate pair spoils one value, and not a whole packed record."""
+    try:
+        return _decode(row)
+    except _UNREADABLE as error:
+        try:
+            return _without_surrogates(json.loads(row))
+        except (ValueError, RecursionError):
+            raise error from None
+
+
+def _without_surrogates(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {_without_surrogates(key) or "": _without_surrogates(v) for key, v in value.items()}
+    if isinstance(value, list):
+        return list(map(_without_surrogates, value))
+    return None if isinstance(value, str) and _SURROGATE.search(value) else value
 
 
 def _uniform_block(
@@ -158,38 +162,60 @@ def _uniform_block(
         with suppress(OverflowError):
             if kinds == {str}:
                 columns[role] = pa.array(cells, pa.string())
-            elif role in "uv" and kinds == {int}:
+            elif role in ("u", "v", "by") and kinds == {int}:
                 columns[role] = pa.array(cells, pa.int64()).cast(pa.string())
-            elif role in "wt" and kinds <= {int, float}:
+            elif role in ("w", "t") and kinds <= {int, float}:
                 columns[role] = pa.array(np.array(cells, np.float64))
         if role not in columns:
             return None
     return Block(columns, np.array(numbers, np.int64), time_header=keys.get("t", ""))
 
 
-def _rows(keys: dict[str, str] | str, value: Any, line: int) -> list[_Row]:
-    """The events of one object."""
+def _rows(
+    keys: dict[str, str] | str, value: Any, line: int, split: str | None, problems: _Problems
+) -> Iterator[_Row]:
+    """The events of one object. A bad event of a packed record costs no other its place."""
     if isinstance(keys, str):
-        raise ValueError(keys)
-    cells = [value[keys["u"]], value[keys["v"]], value[keys["w"]] if "w" in keys else 1]
-    cells += [value[keys["t"]]] if "t" in keys else []
-    if not isinstance(cells[0], list):
-        return [_row(cells, keys, line)]
-    count = len(cells[0])
-    cells[2] = cells[2] if "w" in keys else [1] * count
-    if not all(isinstance(cell, list) and len(cell) == count for cell in cells):
-        raise ValueError("the fields of a packed record must be arrays of the same length")
-    return [_row(row, keys, line) for row in zip(*cells, strict=True)]
-
-
-def _row(cells: Sequence[Any], keys: dict[str, str], line: int) -> _Row:
-    for name in cells[:2]:
-        if name is not None and type(name) not in (str, int):
-            raise ValueError(
-                f"a vertex must be a string or a whole number, not {shown(_text(name))}"
+        problems.append((line, keys))
+        return
+    cells = {role: value[key] for role, key in keys.items()}
+    events: Iterable[Sequence[Any]] = [list(cells.values())]
+    if isinstance(cells["v" if split == "u" else "u"], list):
+        if (
+            not all(isinstance(c, list) for c in cells.values())
+            or len({*map(len, cells.values())}) > 1
+        ):
+            problems.append(
+                (line, "the fields of a packed record must be arrays of the same length")
             )
-    row = [_text(cells[0]), _text(cells[1]), *map(_measure, cells[2:])]
-    return (keys.get("t", ""), *map(type, row)), line, row
+            return
+        events = zip(*cells.values(), strict=True)
+    for event in events:
+        try:
+            row = {"w": 1.0} | {
+                role: _measure(cell) if role in ("w", "t") else _name(cell, role, split)
+                for role, cell in zip(keys, event, strict=True)
+            }
+        except ValueError as error:
+            problems.append((line, str(error)))
+        else:
+            yield (keys.get("t", ""), tuple(row), *map(type, row.values())), line, [*row.values()]
+
+
+def _name(cell: Any, role: str, split: str | None) -> str:
+    if role == split and isinstance(cell, list):
+        return ";".join(f'"{_name(item, role, None)}"' for item in cell)
+    if cell is not None and type(cell) not in (str, int):
+        thing = "an owner" if role == "by" else "a vertex"
+        remedy = f"; see --split {role}" if isinstance(cell, list) and role != "by" else ""
+        raise ValueError(
+            f"{thing} must be a string or a whole number, not {shown(_text(cell))}{remedy}"
+        )
+    return _text(cell)
+
+
+def _example(cell: Any) -> str:
+    return "" if isinstance(cell, list | dict) else _text(cell)
 
 
 def _measure(cell: Any) -> float | str:
@@ -211,14 +237,14 @@ def _text(cell: Any, decimal: str | None = None) -> str:
 def _blocks_by_kind(rows: list[_Row], problems: _Problems) -> Iterator[Block]:
     """A block for each run of events of one kind, each with the problems before it."""
     waiting = sorted(problems, reverse=True)
-    for (time_key, *types), run in groupby(rows, key=itemgetter(0)):
+    for (time_key, roles, *types), run in groupby(rows, key=itemgetter(0)):
         _, lines, cells = zip(*run, strict=True)
         earlier = []
         while waiting and waiting[-1][0] < lines[-1]:
             earlier.append(waiting.pop())
         columns = {
             role: pa.array(column, pa.string() if kind is str else pa.float64())
-            for role, kind, column in zip("uvwt", types, zip(*cells, strict=True), strict=False)
+            for role, kind, column in zip(roles, types, zip(*cells, strict=True), strict=True)
         }
         yield Block(columns, np.array(lines, np.int64), earlier, time_key)
-    yield Block.of_rows("uvwt", [], [], waiting)
+    yield Block.of_rows(["u", "v", "w", "t"], [], [], waiting)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -12,20 +12,20 @@ import msgspec
 import numpy as np
 import pyarrow as pa
 
-from hushgraph.core.base.arrays import Ints, Progress
-from hushgraph.core.files.columns.blocks import Block, Cells
-from hushgraph.core.files.columns.numbers import NumberReader
-from hushgraph.core.files.columns.roles import ColumnChoice
-from hushgraph.core.files.formats.delimited import DelimitedText
-from hushgraph.core.files.formats.numbered import NumberedEdges
-from hushgraph.core.files.output import write_edge_lines
-from hushgraph.core.files.sources.separators import SPACES
-from hushgraph.core.files.sources.source import Source
-from hushgraph.core.files.sources.text import read_lines
-from hushgraph.core.model.vertices import MAX_VERTICES
+from ...base.arrays import Ints, Progress
+from ..columns.blocks import Block, Cells
+from ..columns.numbers import NumberReader
+from ..columns.roles import ColumnChoice
+from ..output import write_edge_lines
+from ..sources.separators import SPACES
+from ..sources.source import Source
+from ..sources.text import text_lines
+from .delimited import DelimitedText
+from .mirrors import mirror_images
+from .numbered import NumberedEdges
 
 if TYPE_CHECKING:
-    from hushgraph.core.model.graph import Graph
+    from ...model.graph import Graph
 
 __all__ = ["MATRIX_BANNER", "MatrixMarket", "write_matrix_market"]
 
@@ -49,8 +49,8 @@ class MatrixMarket(NumberedEdges):
     """A square matrix in coordinate form. Its vertices are `1` to `n`, unless we wrote it."""
 
     def __init__(self, source: Source, choice: ColumnChoice) -> None:
-        lines = _filled_lines(source)
-        line, banner = next(lines)
+        lines = ((line, text.strip()) for line, text in text_lines(source, skip=0) if text.strip())
+        line, banner = next(lines, (1, ""))
         kind = " ".join(MATRIX_BANNER.sub("", banner + " ").lower().split())
         if not (match := _READABLE.fullmatch(kind)):
             cause = f"only real coordinate matrices, symmetric or general, are read: {kind[:60]!r}"
@@ -67,14 +67,16 @@ class MatrixMarket(NumberedEdges):
             table, choice, line, size[0], size[2], width=2 if match[1] == "pattern" else 3
         )
         self._symmetric = match[2] == "symmetric"
+        if self._symmetric:
+            source.require_direction("this matrix is symmetric")
         self._names = pa.array(["", *names], pa.string()) if names else None
         self.declared = names or self.declared
 
     def blocks(
-        self, *, times: bool, directed: bool = False, progress: Progress | None = None
+        self, roles: Collection[str], *, directed: bool = False, progress: Progress | None = None
     ) -> Iterator[Block]:
         thinned = not (self._symmetric or directed or self.source.options.mirrored == "add")
-        for block in self._entries(times, progress):
+        for block in self._entries(roles, progress):
             if thinned:
                 block = block.keeping(~np.isin(block.lines, self._mirror_lines))
             for role in "uv":
@@ -88,11 +90,8 @@ class MatrixMarket(NumberedEdges):
 
     @cached_property
     def _mirror_lines(self) -> Ints:
-        """The lines of a general matrix that only repeat an edge in the other direction.
-
-        They are the whole upper triangle or nothing, so no entry depends on its own mirror.
-        """
-        blocks = list(self._entries(False, None))
+        """The lines of a general matrix that only repeat an edge in the other direction."""
+        blocks = list(self._entries(("u", "v", "w"), None))
         u, v = (np.concatenate([np.asarray(b.columns[role]) for b in blocks]) for role in "uv")
         lines = np.concatenate([block.lines for block in blocks])
         w = np.ones(len(lines))
@@ -100,42 +99,13 @@ class MatrixMarket(NumberedEdges):
             cells: list[Cells] = [(block.columns["w"], block.lines) for block in blocks]
             reader = NumberReader(self.source, None, cells.__iter__)
             w = np.concatenate([reader.read(*some) for some in cells])
-        proper = (u != v) & np.isfinite(w)
-        u, v, w, lines = u[proper], v[proper], w[proper], lines[proper]
-        _, pair = np.unique(
-            np.minimum(u, v) * (MAX_VERTICES + 1) + np.maximum(u, v), return_inverse=True
-        )
-        upper, lower = np.bincount(pair, w * (u < v)), np.bincount(pair, w * (u > v))
-        both = (np.bincount(pair, u < v) > 0) & (np.bincount(pair, u > v) > 0)
-        equal = both & np.isclose(upper, lower, rtol=1e-9, atol=0)
-        repeats: Ints = lines[u < v]
-        if self.source.options.mirrored == "once":
-            if not equal.all():
-                self.source.warn(
-                    "the matrix is not symmetric, and only its lower triangle is read;"
-                    " --mirrored add reads every entry"
-                )
-        elif not both.any():
-            return repeats[:0]
-        elif equal.all():
+        images = mirror_images(self.source, u, v, w, lines, self.unit)
+        if images.any() and self.source.options.mirrored is None:
             self.source.warn(
                 "the matrix lists each edge in both directions, which count once;"
                 " --mirrored add sums them"
             )
-        else:
-            raise self.source.error(
-                "this pair is listed in both directions, but the matrix is not symmetric; give"
-                " --mirrored add to sum the two, or --mirrored once for the lower triangle",
-                int(lines[both[pair]][0]),
-            )
-        return repeats
-
-
-def _filled_lines(source: Source) -> Iterator[tuple[int, str]]:
-    for lines in read_lines(source):
-        for number, line in enumerate(lines.data.splitlines(), lines.first):
-            if text := line.decode().strip():
-                yield number, text
+        return lines[images]
 
 
 def _read_preamble(

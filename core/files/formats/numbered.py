@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hushgraph.core.base.arrays import Ints, Progress
-from hushgraph.core.files.columns.blocks import Block, EdgeFormat, Layout
-from hushgraph.core.files.columns.numbers import map_distinct
-from hushgraph.core.files.columns.roles import ColumnChoice
-from hushgraph.core.files.formats.delimited import DelimitedText
-from hushgraph.core.model.vertices import MAX_VERTICES
+from ...base.arrays import Ints, Progress
+from ...model.vertices import MAX_VERTICES
+from ..columns.blocks import Block, EdgeFormat, Layout
+from ..columns.numbers import map_distinct
+from ..columns.roles import ColumnChoice
+from .delimited import DelimitedText
 
 __all__ = ["NumberedEdges"]
 
@@ -49,19 +49,19 @@ class NumberedEdges(EdgeFormat):
         self._table, self._layout = table, Layout(positions, width, size_line + 1)
         self._size_line, self._edge_count = size_line, edge_count
         self._inferred = inferred
-        # With --columns, the rows would be read without the counts too.
-        self._strict = inferred and bool(choice.positions)
+        # With --columns, or without a unit's rows, the others could be read without the counts.
+        self._strict = inferred and bool(choice.positions or self.source.capped_unit)
 
     def blocks(
-        self, *, times: bool, directed: bool = False, progress: Progress | None = None
+        self, roles: Collection[str], *, directed: bool = False, progress: Progress | None = None
     ) -> Iterator[Block]:
-        for block in self._entries(times, progress):
+        for block in self._entries(roles, progress):
             block.columns |= {role: block.columns[role].cast(pa.string()) for role in "uv"}
             yield block
 
-    def _entries(self, times: bool, progress: Progress | None) -> Iterator[Block]:
+    def _entries(self, roles: Collection[str], progress: Progress | None) -> Iterator[Block]:
         """Blocks whose `u` and `v` are numbers in range."""
-        roles = [role for role in self._layout.positions if times or role != "t"]
+        roles = [role for role in self._layout.positions if role in roles]
         count, rows = len(self.declared), 0
         for block in self._table.blocks(self._layout, roles, progress):
             rows += len(block.lines) + len(block.problems)

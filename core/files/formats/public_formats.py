@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 
 import pyarrow.compute as pc
 
-from hushgraph.core.base.arrays import Progress
-from hushgraph.core.files.columns.blocks import Block, EdgeFormat, Layout
-from hushgraph.core.files.columns.headers import Opening
-from hushgraph.core.files.columns.numbers import is_number
-from hushgraph.core.files.columns.roles import ColumnChoice
-from hushgraph.core.files.formats.delimited import DelimitedText
-from hushgraph.core.files.formats.numbered import NumberedEdges
-from hushgraph.core.files.sources.separators import SPACES
-from hushgraph.core.files.sources.source import Source
+from ...base.arrays import Progress
+from ..columns.agreement import Agreement
+from ..columns.blocks import Block, EdgeFormat, Layout
+from ..columns.headers import Opening
+from ..columns.numbers import is_count, is_number
+from ..columns.roles import ColumnChoice
+from ..sources.separators import SPACES
+from ..sources.source import Source
+from ..sources.text import opening_text
+from .delimited import DelimitedText
+from .numbered import NumberedEdges
 
 __all__ = ["KONECT_BANNER", "Konect", "open_gset"]
 
@@ -26,10 +28,12 @@ KONECT_BANNER = re.compile(r"\s*%\s*(sym|asym|bip)\s+[a-z]+\s*[\r\n]")
 class Konect(EdgeFormat):
     """`u v [w [t]]` under a line such as `% sym weighted`."""
 
-    def __init__(self, source: Source, kind: str, choice: ColumnChoice) -> None:
+    def __init__(self, source: Source, choice: ColumnChoice) -> None:
         super().__init__(source)
-        self._kind = kind
-        self._table = DelimitedText(source, separator=SPACES)
+        self._kind = kind = KONECT_BANNER.findall(opening_text(source))[0]
+        if kind == "sym":
+            source.require_direction("this KONECT file is undirected (sym)")
+        self._table, self._choice = DelimitedText(source, separator=SPACES), choice
         rows = (row for row in self._table.records() if row.fields and not row.marked)
         first = next(rows, None)
         opening = Opening(self._table)
@@ -45,9 +49,13 @@ class Konect(EdgeFormat):
             )
 
     def blocks(
-        self, *, times: bool, directed: bool = False, progress: Progress | None = None
+        self, roles: Collection[str], *, directed: bool = False, progress: Progress | None = None
     ) -> Iterator[Block]:
-        roles = [role for role in self._layout.positions if times or role != "t"]
+        roles = [role for role in self._layout.positions if role in roles]
+        if self.source.capped_unit and not self._layout.guard:
+            self._layout.guard = Agreement(
+                self._table, self._layout, self._choice, roles, konect=True
+            )
         for block in self._table.blocks(self._layout, roles, progress):
             if self._kind == "bip":
                 for role, side in ("uL", "vR"):
@@ -64,20 +72,20 @@ def open_gset(table: DelimitedText, choice: ColumnChoice) -> NumberedEdges | Non
     if len(rows) < 2 or table.source.options.header is False or "t" in choice.positions:
         return None
     (line, sizes), *edges = rows
-    if len(sizes) != 2 or not all(map(_is_count, sizes)):
+    if len(sizes) != 2 or not all(map(is_count, sizes)):
         return None
     vertex_count, edge_count = map(int, sizes)
     fitting = sum(
         len(row) == 3
         and is_number(row[2])
-        and all(_is_count(end) and 0 < int(end) <= vertex_count for end in row[:2])
+        and all(is_count(end) and 0 < int(end) <= vertex_count for end in row[:2])
         for _, row in edges
     )
-    if 2 * fitting <= len(edges):
+    # Where one row would tip it, a private command checks the counts, and so refuses.
+    if 2 * fitting + table.source.private <= len(edges) or not fitting:
         return None
+    table.source.require_direction(
+        f"a Gset file is undirected; if u is the sender, give --skip-lines {line} and --columns"
+    )
     spaced = DelimitedText(table.source, separator=SPACES)
     return NumberedEdges(spaced, choice, line, vertex_count, edge_count, width=3, inferred=True)
-
-
-def _is_count(text: str) -> bool:
-    return text.isascii() and text.isdigit() and len(text) < 19

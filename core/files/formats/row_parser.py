@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
-from hushgraph.core.files.columns.blocks import Layout, Record
-from hushgraph.core.files.columns.numbers import is_number
-from hushgraph.core.files.sources.separators import UnclosedQuoteError, fields_of, split_row
-from hushgraph.core.files.sources.text import Lines
-
-if TYPE_CHECKING:
-    from hushgraph.core.files.formats.delimited import DelimitedText
+from ..columns.blocks import Layout, Record, Table
+from ..columns.numbers import is_number
+from ..sources.separators import UnclosedQuoteError, fields_of, split_row
+from ..sources.source import Source
+from ..sources.text import Lines
 
 __all__ = ["RowParser", "check_quoted_lines"]
 
@@ -23,9 +20,10 @@ class RowParser:
     """A row may span two runs of lines. `check` sees each row that has several lines."""
 
     def __init__(
-        self, table: DelimitedText, check: Callable[[_NumberedLines], None] = lambda _: None
+        self, table: Table, skip: int, check: Callable[[_NumberedLines], None] = lambda _: None
     ) -> None:
-        self._table, self._check = table, check
+        self._source, self._separator = table.source, str(table.separator)
+        self._skip, self._check = skip, check
         self._most_lines = 1 if table.source.options.multiline is False else _MAX_LINES_IN_A_ROW
         self._marks = () if table.source.options.comments is False else ("#", "%")
         self.waiting: _NumberedLines = []
@@ -34,7 +32,7 @@ class RowParser:
         problems = dict(lines.problems)
         if not problems and not self.waiting and lines.data.isspace():
             return
-        separator, skip = self._table.separator, self._table.skipped_lines
+        separator, skip = self._separator, self._skip
         for number, line in enumerate(lines.data.splitlines(keepends=True), lines.first):
             text = line.decode()
             if number <= skip:
@@ -54,31 +52,43 @@ class RowParser:
     def _take(self, number: int, text: str) -> Iterator[Record]:
         self.waiting.append((number, text))
         if len(self.waiting) > self._most_lines:
-            yield from self._give_up("a quote is never closed")
+            limit = f", or its field is longer than the limit of {self._most_lines} lines"
+            yield from self._give_up("a quote is never closed" + limit * (self._most_lines > 1))
         elif len(self.waiting) == 1 or '"' in text:
             yield from self._try_row()
 
     def _try_row(self) -> Iterator[Record]:
-        number, separator = self.waiting[0][0], self._table.separator
+        number, separator = self.waiting[0][0], self._separator
         row = "".join(text for _, text in self.waiting)
         marked = row.lstrip().startswith(self._marks)
+        remark = marked and (
+            row.lstrip().lstrip("#%")[:1].isspace() or self._source.options.comments
+        )
+        loose: list[int] = []
         try:
-            fields = split_row(row, separator)
+            fields = split_row(row, separator, loose if len(self.waiting) == 1 else None)
         except ValueError as error:
-            if marked and (
-                row.lstrip().lstrip("#%")[:1].isspace() or self._table.source.options.comments
-            ):
+            if remark:
                 self.waiting.clear()  # Quotes mean nothing in a comment.
-            elif not isinstance(error, UnclosedQuoteError):
+            elif loose or not isinstance(error, UnclosedQuoteError):
                 yield from self._give_up(
                     str(error) if len(self.waiting) == 1 else "a quote is never closed"
                 )
             return
         if len(self.waiting) > 1:
             self._check(self.waiting)
+        elif (
+            self._source.private
+            and self._most_lines > 1
+            and not remark
+            and _ends_a_quote(row, fields)
+        ):
+            # Under a stray quote this line would be the end of a name, so it is never an event.
+            yield from self._give_up("a quote closes that never opened; see --multiline no")
+            return
         self.waiting.clear()
         if any(fields):
-            yield Record(number, fields, marked)
+            yield Record(number, fields, marked, loose=tuple(loose))
 
     def _give_up(self, cause: str) -> Iterator[Record]:
         """Only the first line is bad. The lines that seemed to continue it are read afresh."""
@@ -89,15 +99,23 @@ class RowParser:
             yield from self._take(*line)
 
 
+def _ends_a_quote(row: str, fields: list[str]) -> bool:
+    return len(fields) > 1 and fields[0].endswith('"') and not row.lstrip().startswith('"')
+
+
 def check_quoted_lines(
-    table: DelimitedText, lines: _NumberedLines, layout: Layout, roles: list[str]
+    table: Table, lines: _NumberedLines, layout: Layout, roles: list[str]
 ) -> None:
-    """Refuse a row of several lines that could as well be a stray quote and the rows after it."""
-    if table.source.options.multiline:
+    """Refuse a row of several lines that could as well be a stray quote and the rows after it.
+
+    `--multiline yes` vouches for the quotes, except where a private command could lose an event.
+    """
+    source, separator = table.source, str(table.separator)
+    if source.options.multiline and not source.private:
         return
 
     def is_row(fields: list[str]) -> bool:
-        if table.misfit(Record(0, fields), layout):
+        if table.misfit(Record(0, fields), layout) or ("name" in roles and len(fields) == 1):
             return False
         cells = {role: fields[at] for role, at in layout.positions.items() if role in roles}
         return (
@@ -107,21 +125,47 @@ def check_quoted_lines(
         )
 
     (first, opener), *rest = lines
-    opens_a_row = is_row(fields_of(opener.replace('"', ""), table.separator))
+    if source.capped_unit and source.options.skip_bad and not source.options.multiline:
+        # A stray quote of the unit's could close another's, and make a bad row good.
+        remedy = "give --multiline yes if it is one field, or --multiline no if it is a slip"
+        raise source.unit_error("where this quote ends", remedy, first)
+    opens_a_row = is_row(fields_of(opener.replace('"', ""), separator))
     for index, (number, text) in enumerate(rest):
-        fields = fields_of(text, table.separator) or fields_of(text + '"', table.separator)
+        fields = fields_of(text, separator) or fields_of(text + '"', separator)
         if not is_row(fields):
+            if layout.guard and len(fields) != layout.width:
+                layout.guard.check_width(Record(number, fields))
             continue
         # The end of a first name with a line break always leaves a whole row on its line.
-        ends_first_field = fields[0].endswith('"') and not any('"' in t for _, t in rest[:index])
-        if opens_a_row or not ends_first_field:
-            raise table.source.error(
-                f"a quote opens here and takes in line {number}, which looks like a row; give"
-                " --multiline yes if it is one field, or --multiline no if the quote is a slip",
+        ends_first_field = _ends_a_quote(text, fields) and not any(
+            '"' in t for _, t in rest[:index]
+        )
+        taken = f"a quote opens here and takes in line {number}, which looks like a row"
+        if source.options.multiline:
+            if not _ends_a_quote(text, fields) and _would_pass(source, fields, layout):
+                raise source.error(
+                    f"{taken}, and one row may not hide another; give --multiline no if the quote"
+                    " is a slip, or else use Parquet or JSON Lines",
+                    first,
+                )
+        elif opens_a_row or not ends_first_field:
+            raise source.error(
+                f"{taken}; give --multiline yes if it is one field, or --multiline no if the quote"
+                " is a slip",
                 first,
             )
-        table.source.warn(
-            f"the quote on line {first} runs on to line {number}; if it is a slip, give"
-            " --multiline no",
-            topic="multiline",
-        )
+        else:
+            source.warn(
+                f"the quote on line {first} runs on to line {number}; if it is a slip, give"
+                " --multiline no",
+                topic="multiline",
+            )
+
+
+def _would_pass(source: Source, fields: list[str], layout: Layout) -> bool:
+    """Whether the command would go on past this line, were it outside the quotes."""
+    reading, options = source.reading, source.options
+    if options.skip_bad or options.split or reading is None or reading.unknown != "reject":
+        return True
+    ends = [fields[layout.positions[end]] for end in "uv"]
+    return bool((reading.listed.positions(ends) >= 0).all())

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import re
-import zipfile
 from collections.abc import Callable, Iterator
 from datetime import date
 from itertools import islice
-from typing import IO
 
 from python_calamine import (
     CalamineError,
@@ -17,16 +14,12 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from hushgraph.core.files.columns.blocks import Record, Table
-from hushgraph.core.files.columns.numbers import number_text
-from hushgraph.core.files.sources.source import Source
+from ..columns.blocks import Record, Table
+from ..columns.numbers import number_text
+from ..sources.source import Source
+from .sheet_extents import check_extent
 
 __all__ = ["Sheet"]
-
-# A sheet is held as one rectangle, so a stray cell far away would take all the memory there is.
-_MAX_CELLS = 100_000_000
-_FAR_CELL = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]{2,3})\d""")
-_ROW = re.compile(rb"""<(?:\w+:)?row [^>]*?\br=["'](\d{1,10})""")
 
 
 class Sheet(Table):
@@ -37,17 +30,35 @@ class Sheet(Table):
     def __init__(self, source: Source, is_header: Callable[[list[str]], object]) -> None:
         super().__init__(source)
         with source.random_access() as stream:
-            self._check_extent(stream)
+            check_extent(source, stream)
             try:
                 self._sheet = self._choose(CalamineWorkbook.from_filelike(stream), is_header)
-            except CalamineError as error:
+            except BaseException as error:
+                # Some damage makes the library panic, which is no ordinary exception.
+                if (
+                    not isinstance(error, CalamineError)
+                    and type(error).__name__ != "PanicException"
+                ):
+                    raise
                 raise source.error(f"it cannot be read as a spreadsheet ({error})") from None
 
     def records(self) -> Iterator[Record]:
         marks = () if self.source.options.comments is False else ("#", "%")
+        settled = None  # Rows start at the first used column, so any row can move the others.
         for line, fields in _rows(self._sheet, self.source.options.decimal):
+            if settled is None:
+                settled = bool(fields[0]) or not self.source.private
+            elif not (settled or fields[0]) and next(filter(None, fields)).startswith(marks):
+                raise self.source.error(
+                    "this would be a comment without the cells left of the table; delete those, or"
+                    " give --comments no",
+                    line,
+                    self.unit,
+                )
             if line > self.source.options.skip_lines:
                 yield Record(line, fields, fields[0].startswith(marks))
+            elif fields[0]:
+                self.anchored = True
 
     def _choose(
         self, book: CalamineWorkbook, is_header: Callable[[list[str]], object]
@@ -71,27 +82,6 @@ class Sheet(Table):
                 raise self.source.error(f"it has the sheets {listed}; choose one with --sheet")
             self.source.warn(f"reading the sheet {sheets[0].name!r}; --sheet chooses another")
         return sheets[0]
-
-    def _check_extent(self, stream: IO[bytes]) -> None:
-        if self.source.head.startswith(b"PK"):
-            with zipfile.ZipFile(stream) as book:
-                for name in book.namelist():
-                    if name.startswith("xl/worksheets/") and _extent(book, name) > _MAX_CELLS:
-                        raise self.source.error(
-                            f"a sheet spans more than the limit of {_MAX_CELLS:,} cells;"
-                            " delete stray cells, or save it as CSV"
-                        )
-        stream.seek(0)
-
-
-def _extent(book: zipfile.ZipFile, name: str) -> int:
-    rows, letters = 1, {b"Z"}
-    with book.open(name) as sheet:
-        while xml := sheet.read(1 << 22):
-            rows = max(rows, *map(int, _ROW.findall(xml)), 1)
-            letters.update(_FAR_CELL.findall(xml))
-    widest = max(letters, key=lambda column: (len(column), column))
-    return rows * sum((letter - 64) * 26**place for place, letter in enumerate(widest[::-1]))
 
 
 def _rows(sheet: CalamineSheet, decimal: str | None = None) -> Iterator[tuple[int, list[str]]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from posixpath import basename
 
-from hushgraph.core.base.errors import InputError
+from ...base.errors import InputError
 
 __all__ = ["choose_member", "is_workbook"]
 

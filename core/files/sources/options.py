@@ -6,8 +6,8 @@ import codecs
 from dataclasses import dataclass
 from typing import TypedDict
 
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.files.sources.separators import GAPS
+from ...base.errors import InputError
+from .separators import GAPS
 
 __all__ = ["CHOICES", "ReadKeywords", "ReadOptions"]
 
@@ -16,6 +16,11 @@ CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "time_unit": ("s", "ms", "us", "ns", "excel"),
     "mirrored": ("once", "add"),
+    "split": ("u", "v"),
+    "input_format": (
+        *("metis", "adjacency-list", "matrix"),
+        *("edge-list", "jsonl", "tgf", "gml", "pajek", "gexf", "graphml"),
+    ),
 }
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
 
@@ -40,6 +45,9 @@ class ReadKeywords(TypedDict, total=False):
     member: str | None
     mirrored: str | None
     max_unpacked_gb: float | None
+    split: str | None
+    input_format: str | None
+    timezone: str | None
 
 
 @dataclass(kw_only=True)
@@ -63,6 +71,9 @@ class ReadOptions:
     member: str | None = None
     mirrored: str | None = None
     max_unpacked_gb: float | None = None
+    split: str | None = None
+    input_format: str | None = None
+    timezone: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -81,7 +92,7 @@ class ReadOptions:
 
 
 def _separator(text: str) -> str:
-    if text.lower() == "gaps":
+    if text.lower() in ("gaps", GAPS):
         return GAPS
     mark = _SEPARATORS.get(text.lower(), text)
     if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n\0':

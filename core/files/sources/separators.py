@@ -10,11 +10,13 @@ from functools import cache
 __all__ = [
     "GAPS",
     "NONE",
+    "PRECEDENCE",
     "SEPARATOR_ROWS",
     "SPACES",
     "UnclosedQuoteError",
     "fields_of",
     "find_separator",
+    "own_separator",
     "rival_separators",
     "split_row",
 ]
@@ -23,6 +25,7 @@ SPACES = " "  # Any run of spaces and tabs.
 GAPS = "  "  # Two spaces or more, so that names may hold one.
 NONE = "\0"  # No line holds it, so each is one field.
 SEPARATOR_ROWS = 200
+PRECEDENCE = ("\t", ";", "|", ",", SPACES)  # Each is likelier in a field than the one before.
 _CANDIDATES = ("\t", ";", ",", "|")
 _QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
@@ -32,10 +35,14 @@ class UnclosedQuoteError(ValueError):
     """The row goes on in the next line, or is broken."""
 
 
-def split_row(text: str, separator: str) -> list[str]:
-    """The fields of a row. Bare ones are trimmed, and quoted ones are kept as they are."""
+def split_row(text: str, separator: str, loose: list[int] | None = None) -> list[str]:
+    """The fields of a row. Bare ones are trimmed, and quoted ones are kept as they are.
+
+    Text after a closing quote, as in `"Ann" <201>`, is an error unless there is a list `loose` to
+    note the field's position in.
+    """
     if separator == GAPS:
-        return split_row(re.sub(r"[ \t]{2,}|\t", "\t", text.strip()), "\t")
+        return split_row(re.sub(r"[ \t]{2,}|\t", "\t", text.strip()), "\t", loose)
     if '"' not in text:
         if separator != SPACES:
             return [field.strip() for field in text.split(separator)]
@@ -49,8 +56,15 @@ def split_row(text: str, separator: str) -> list[str]:
             if not end:
                 return fields
             position = match.end()
-        elif _QUOTED.match(text, text.index('"', position)):
-            raise ValueError('text follows a closing quote; write a quote inside a name as ""')
+        elif closed := _QUOTED.match(text, text.index('"', position)):
+            if loose is None or separator == SPACES:
+                raise ValueError('text follows a closing quote; write a quote inside a name as ""')
+            loose.append(len(fields))
+            stop = text.find(separator, closed.end())
+            fields.append(text[position : None if stop < 0 else stop].strip())
+            if stop < 0:
+                return fields
+            position = stop + 1
         else:
             raise UnclosedQuoteError("a quote is never closed")
 
@@ -91,9 +105,12 @@ def find_separator(rows: list[str], is_header: Callable[[list[str]], object]) ->
 
 
 def rival_separators(
-    rows: list[str], separator: str, is_header: Callable[[list[str]], object]
+    rows: list[str], separator: str, is_header: Callable[[list[str]], object], *, strict: bool
 ) -> Iterator[tuple[int, str]]:
-    """Each row without which another separator would be found, and that separator."""
+    """Each row without which another separator would be found, and that separator.
+
+    If `strict`, also each without which none would be found, and any that could cut the others.
+    """
     heads = cache(lambda fields: bool(is_header(list(fields))))
     cut = [tuple(fields_of(row, separator)) for row in rows[:30]]
     # With a number in it, `u,v,5` is an edge however it starts.
@@ -107,6 +124,15 @@ def rival_separators(
         rival = find_separator(others, lambda fields: heads(tuple(fields)))
         if rival is not None and rival not in (NONE, separator):
             yield index, rival
+        elif strict and rival != separator:
+            for mark in {*_CANDIDATES, SPACES} - {separator}:
+                if any(len(fields_of(row, mark)) > 1 for row in others):
+                    yield index, mark
+
+
+def own_separator(line: str) -> str | None:
+    """The separator that a line shows by itself, if any cuts it."""
+    return next((mark for mark in PRECEDENCE if len(fields_of(line, mark)) > 1), None)
 
 
 def _pattern(row: str) -> str:
@@ -116,7 +142,7 @@ def _pattern(row: str) -> str:
 def fields_of(line: str, mark: str) -> list[str]:
     """The fields of one line, or none if its quotes are broken."""
     try:
-        return split_row(line, mark)
+        return split_row(line, mark, [])
     except ValueError:
         return []
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bz2
+import copy
 import gzip
 import io
 import lzma
@@ -17,39 +18,55 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any, Self
 
-from hushgraph.core.base.errors import HushgraphWarning, InputError
-from hushgraph.core.files.sources.archives import choose_member, is_workbook
-from hushgraph.core.files.sources.options import ReadOptions
+from ...base.errors import HushgraphWarning, InputError
+from .archives import choose_member, is_workbook
+from .options import ReadOptions
 
 if TYPE_CHECKING:
-    from hushgraph.core.base.arrays import Progress
+    from ...base.arrays import Progress
+    from ...model.reading import Reading
 
 __all__ = ["Source"]
 
 # Any file may unpack to the allowance. Past it, only as far as real data compresses.
-_UNPACKED_ALLOWANCE = 512 << 20
-_MAX_RATIO = 200
+_STREAMED = 512 << 20, 200
+_HELD = 32 << 20, 50
 _MAX_LAYERS = 4
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+_DAMAGE = (
+    *(OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
+    *(NotImplementedError, UnicodeDecodeError),  # from a zip file's version and names
+)
 
 
 class Source:
-    """The bytes behind a path. Every error and warning about them goes through here."""
+    """The bytes behind a path. Every error and warning about them goes through here.
+
+    A pass for a `private` command refuses a guess that one row decides. `reading` says how that
+    pass takes names, if it has vertices.
+    """
+
+    private = False
+    reading: Reading | None = None
+    _hushed = False
+    _allowance, _max_ratio = _STREAMED
 
     def __init__(self, path: str | os.PathLike[str], options: ReadOptions) -> None:
-        self.options = options
-        self.name = "standard input" if os.fspath(path) == "-" else os.fspath(path)
-        self._warned: set[str] = set()
+        self._describe("standard input" if os.fspath(path) == "-" else os.fspath(path), options)
         self._looked_ahead = False
         try:
             self._file = _open_seekable(os.fspath(path))
         except OSError as error:
             raise InputError(f"cannot read {self.name}: {error.strerror}") from None
         self._size = os.fstat(self._file.fileno()).st_size
+
+    def _describe(self, name: str, options: ReadOptions) -> None:
+        self.name, self.options = name, options
+        self._warned: set[str] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -60,13 +77,59 @@ class Source:
     def close(self) -> None:
         self._file.close()
 
+    def privately(self, reading: Reading | None = None) -> Self:
+        """The same source, for one pass of a private command."""
+        twin = copy.copy(self)
+        twin.private, twin.reading = True, reading
+        return twin
+
+    @property
+    def capped_unit(self) -> str | None:
+        """The protected unit, if it may have many rows: a pair, sender, owner or person."""
+        unit = self.reading.unit if self.reading else None
+        return None if unit in (None, "event") else str(unit).removesuffix("-hop")
+
+    def require_direction(self, cause: str, line: int | None = None, unit: str = "line") -> None:
+        """Refuse edges without a direction if `u` is taken for their sender."""
+        if self.capped_unit == "sender":
+            raise self.error(
+                f"--protect sender needs edges with a direction, and {cause}", line, unit
+            )
+
+    def unit_error(
+        self, doubt: str, remedy: str, line: int | None = None, unit: str = "line"
+    ) -> InputError:
+        """The refusal of a guess that the rows of one capped unit could tip."""
+        cause = f"the rows of one protected {self.capped_unit} could decide {doubt}; {remedy}"
+        return self.error(cause, line, unit)
+
+    def assuming(self, **options: Any) -> Self:
+        """The same source, with these options where the caller gave none."""
+        twin = copy.copy(self)
+        unset = {key: value for key, value in options.items() if getattr(self.options, key) is None}
+        twin.options = replace(self.options, **unset)
+        return twin
+
+    def held(self) -> Self:
+        """The same source for a format that is held in memory, and so may unpack less far."""
+        twin = copy.copy(self)
+        twin._allowance, twin._max_ratio = _HELD
+        twin._looked_ahead = False
+        return twin
+
+    def hushed(self) -> Self:
+        """The same source without warnings, for trying a reading out."""
+        twin = copy.copy(self)
+        twin._hushed = True
+        return twin
+
     def error(self, cause: str, line: int | None = None, unit: str = "line") -> InputError:
         place = self.name if line is None else f"{self.name}, {unit} {line}"
         return InputError(f"{place}: {cause}")
 
     def warn(self, message: str, *, topic: str | None = None) -> None:
         """Warn once on a topic, however often the file is read."""
-        if (topic or message) not in self._warned:
+        if not self._hushed and (topic or message) not in self._warned:
             self._warned.add(topic or message)
             warnings.warn(f"{self.name}: {message}", HushgraphWarning, stacklevel=2)
 
@@ -84,7 +147,7 @@ class Source:
                 unpacked += len(chunk)
                 if not isinstance(stream, io.BufferedReader):
                     self.check_unpacked(unpacked, cursor.tell())
-                    if unpacked > _MAX_RATIO * cursor.tell():
+                    if unpacked > self._max_ratio * cursor.tell():
                         self._look_ahead()
                 if progress:
                     progress("reading", cursor.tell(), self._size)
@@ -97,19 +160,19 @@ class Source:
             if isinstance(stream, io.BufferedReader):
                 yield stream
                 return
-            with tempfile.TemporaryFile() as copy:
-                copy.writelines(self.chunks(1 << 20))
-                copy.seek(0)
-                yield copy
+            with tempfile.TemporaryFile() as scratch:
+                scratch.writelines(self.chunks(1 << 20))
+                scratch.seek(0)
+                yield scratch
 
-    def check_unpacked(self, unpacked: int, packed: int) -> None:
-        """Refuse a decompression bomb."""
+    def check_unpacked(self, unpacked: int, packed: int | None = None) -> None:
+        """Refuse a decompression bomb. `packed` is the whole file's size unless it is given."""
         if (gigabytes := self.options.max_unpacked_gb) is not None:
             if unpacked > gigabytes * 1e9:
                 raise self.error(f"it unpacks to more than --max-unpacked-gb {gigabytes:g}")
-        elif unpacked > max(_UNPACKED_ALLOWANCE, _MAX_RATIO * packed):
+        elif unpacked > max(self._allowance, self._max_ratio * (packed or self._size)):
             raise self.error(
-                f"it unpacks to over {_UNPACKED_ALLOWANCE >> 20} MiB and over {_MAX_RATIO} times"
+                f"it unpacks to over {self._allowance >> 20} MiB and over {self._max_ratio} times"
                 " its size, which is the limit; if it is real data, set --max-unpacked-gb"
             )
 
@@ -132,7 +195,8 @@ class Source:
                         yield stream, cursor
                         return
                     stream = stack.enter_context(inner)
-                raise self.error("it is packed too many times over; unpack it first")
+                limit = f"the limit of {_MAX_LAYERS - 1} layers"
+                raise self.error(f"it is packed too many times over, past {limit}; unpack it first")
         except _DAMAGE as error:
             raise self.error(f"the file is damaged or cut short ({error})") from None
 
@@ -141,7 +205,7 @@ class Source:
         magic = stream.read(512)
         stream.seek(0)
         if magic.startswith(b"\x1f\x8b"):
-            return gzip.GzipFile(fileobj=stream)
+            return gzip.GzipFile(fileobj=stream, mode="rb")
         if _BZIP2.match(magic):
             return bz2.BZ2File(stream)
         if magic.startswith(b"\xfd7zXZ\0"):
@@ -155,14 +219,14 @@ class Source:
         return None
 
     def _open_zip(self, archive: zipfile.ZipFile) -> IO[bytes] | None:
-        files = [entry for entry in archive.infolist() if not entry.is_dir()]
+        files = [entry for entry in archive.infolist() if entry.filename[-1:] not in "/"]
         if is_workbook([entry.filename for entry in files]):
-            self.check_unpacked(sum(entry.file_size for entry in files), self._size)
+            self.check_unpacked(sum(entry.file_size for entry in files))
             assert archive.fp is not None
             archive.fp.seek(0)
             return None
         entry = archive.getinfo(self._choose([entry.filename for entry in files]))
-        self.check_unpacked(entry.file_size, self._size)
+        self.check_unpacked(entry.file_size)
         if entry.flag_bits & 1:
             raise self.error("the archive needs a password; unpack it first")
         try:
@@ -173,7 +237,7 @@ class Source:
     def _open_tar(self, archive: tarfile.TarFile) -> IO[bytes] | None:
         files = {}
         for entry in archive:
-            self.check_unpacked(entry.offset_data + entry.size, self._size)
+            self.check_unpacked(entry.offset_data + entry.size)
             if entry.isfile():
                 files[entry.name] = entry
         return archive.extractfile(files[self._choose(list(files))])
@@ -219,7 +283,7 @@ def _open_seekable(path: str) -> IO[bytes]:
     with ExitStack() as stack:
         stream = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
         # The copy has no name and only its owner can read it: it holds raw events.
-        copy = stack.enter_context(tempfile.TemporaryFile())
-        shutil.copyfileobj(stream, copy)
-        copy.flush()
-        return os.fdopen(os.dup(copy.fileno()), "rb")
+        scratch = stack.enter_context(tempfile.TemporaryFile())
+        shutil.copyfileobj(stream, scratch)
+        scratch.flush()
+        return os.fdopen(os.dup(scratch.fileno()), "rb")

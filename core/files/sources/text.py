@@ -10,12 +10,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hushgraph.core.files.sources.source import Source
+from .source import Source
 
 if TYPE_CHECKING:
-    from hushgraph.core.base.arrays import Progress
+    from ...base.arrays import Progress
 
-__all__ = ["CHUNK_BYTES", "MAX_LINE_BYTES", "Lines", "count_lines", "opening_text", "read_lines"]
+__all__ = [
+    "CHUNK_BYTES",
+    "MAX_LINE_BYTES",
+    "Lines",
+    "count_lines",
+    "opening_text",
+    "read_lines",
+    "text_lines",
+]
 
 CHUNK_BYTES = 1 << 20
 MAX_LINE_BYTES = 4 << 20
@@ -74,6 +82,20 @@ def read_lines(
         lines = Lines(data, first, count_lines(data))
         first += lines.count
         yield decoder.clean(lines)
+
+
+def text_lines(
+    source: Source, progress: Progress | None = None, *, skip: int | None = None
+) -> Iterator[tuple[int, str]]:
+    """Each line with its number, after `--skip-lines`. An unreadable one is an error."""
+    skip = source.options.skip_lines if skip is None else skip
+    for lines in read_lines(source, size=1 << 16, progress=progress):
+        problems = dict(lines.problems)
+        for number, line in enumerate(lines.data.splitlines(), lines.first):
+            if number > skip:
+                if number in problems:
+                    raise source.error(problems[number], number)
+                yield number, line.decode()
 
 
 def _stated_encoding(source: Source) -> str | None:

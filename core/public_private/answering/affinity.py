@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from hushgraph.core.public_private.answering.private_graph import PrivateGraph
-from hushgraph.core.public_private.names import name_hash
-from hushgraph.core.public_private.storage import Array
+from ..names import name_hash
+from ..storage import Array
+from .private_graph import PrivateGraph
 
 __all__ = ["estimate_affinity"]
 

@@ -9,15 +9,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from hushgraph.core.public_private.answering.private_graph import PrivateGraph, Steps
-from hushgraph.core.public_private.answering.reach import (
+from ..rows import firsts
+from .private_graph import PrivateGraph, Steps
+from .reach import (
     check_agreement,
     public_reach,
     reach_sketch,
     size_of,
 )
-from hushgraph.core.public_private.answering.tables import Tables
-from hushgraph.core.public_private.rows import firsts
+from .tables import Tables
 
 __all__ = ["Balls", "measure_balls"]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 
-from hushgraph.core.public_private.answering.private_graph import PrivateGraph
+from .private_graph import PrivateGraph
 
 __all__ = ["cluster_members"]
 

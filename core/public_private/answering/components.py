@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hushgraph.core.public_private.answering.private_graph import PrivateGraph
+from .private_graph import PrivateGraph
 
 __all__ = ["count_components"]
 

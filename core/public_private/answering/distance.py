@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from hushgraph.core.public_private.answering.landmarks import NO_PATH, STRETCH
-from hushgraph.core.public_private.answering.private_graph import PrivateGraph, Steps
-from hushgraph.core.public_private.answering.tables import Tables
+from .landmarks import NO_PATH, STRETCH
+from .private_graph import PrivateGraph, Steps
+from .tables import Tables
 
 __all__ = ["estimate_distance"]
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hushgraph.core.public_private.rows import firsts
-from hushgraph.core.public_private.storage import Array, Arrays
+from ..rows import firsts
+from ..storage import Array, Arrays
 
 __all__ = ["NO_PATH", "STRETCH", "Landmarks"]
 

@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hushgraph.core.public_private.answering.private_graph import PrivateGraph
-from hushgraph.core.public_private.answering.tables import Tables
-from hushgraph.core.public_private.settings import RESTART
-from hushgraph.core.public_private.storage import Array
+from ..settings import RESTART
+from ..storage import Array
+from .private_graph import PrivateGraph
+from .tables import Tables
 
 __all__ = ["top_pagerank"]
 

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.public_private.answering.tables import Neighbours, Tables
-from hushgraph.core.public_private.names import as_name
+from ...base.errors import InputError
+from ..names import as_name
+from .tables import Neighbours, Tables
 
 __all__ = ["Arc", "PrivateGraph", "Steps"]
 

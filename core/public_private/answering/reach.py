@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.public_private.answering.private_graph import Arc, PrivateGraph
-from hushgraph.core.public_private.answering.tables import Tables
-from hushgraph.core.public_private.rows import firsts
-from hushgraph.core.public_private.storage import Array
+from ...base.errors import InputError
+from ..rows import firsts
+from ..storage import Array
+from .private_graph import Arc, PrivateGraph
+from .tables import Tables
 
 __all__ = ["check_agreement", "count_reach", "public_reach", "reach_sketch", "size_of"]
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import cached_property
 from typing import NamedTuple
 
-from hushgraph.core.public_private.answering.landmarks import Landmarks
-from hushgraph.core.public_private.names import Names
-from hushgraph.core.public_private.rows import Rows
-from hushgraph.core.public_private.storage import map_index
+from ..names import Names
+from ..rows import Rows
+from ..storage import map_index
+from .landmarks import Landmarks
 
 __all__ = ["Neighbours", "Tables"]
 

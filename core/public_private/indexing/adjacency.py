@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from hushgraph.core.public_private.storage import Array
+from ..storage import Array
 
 __all__ = ["Adjacency"]
 

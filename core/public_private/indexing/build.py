@@ -8,22 +8,22 @@ from typing import Unpack
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Progress
-from hushgraph.core.base.errors import InputError
-from hushgraph.core.files.convert import GraphLike
-from hushgraph.core.files.output import open_output
-from hushgraph.core.files.sources.options import ReadKeywords
-from hushgraph.core.public_private.indexing.landmarks import distance_arrays
-from hushgraph.core.public_private.indexing.parallel import Workers
-from hushgraph.core.public_private.indexing.pivot import cluster_arrays
-from hushgraph.core.public_private.indexing.public_graph import PublicGraph
-from hushgraph.core.public_private.indexing.samples import affinity_arrays
-from hushgraph.core.public_private.indexing.sketches import ball_arrays, reach_arrays
-from hushgraph.core.public_private.indexing.sources import edges_of_file, edges_of_object
-from hushgraph.core.public_private.indexing.walks import ppr_arrays
-from hushgraph.core.public_private.names import name_arrays
-from hushgraph.core.public_private.settings import IndexSettings, parts_for
-from hushgraph.core.public_private.storage import Arrays, Description, IndexWriter
+from ...base.arrays import Progress
+from ...base.errors import InputError
+from ...files.convert import GraphLike
+from ...files.output import open_output
+from ...files.sources.options import ReadKeywords
+from ..names import name_arrays
+from ..settings import IndexSettings, parts_for
+from ..storage import Arrays, Description, IndexWriter
+from .landmarks import distance_arrays
+from .parallel import Workers
+from .pivot import cluster_arrays
+from .public_graph import PublicGraph
+from .samples import affinity_arrays
+from .sketches import ball_arrays, reach_arrays
+from .sources import edges_of_file, edges_of_object
+from .walks import ppr_arrays
 
 __all__ = ["write_index"]
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hushgraph.core.public_private.answering.landmarks import STRETCH
-from hushgraph.core.public_private.indexing.adjacency import Adjacency
-from hushgraph.core.public_private.indexing.search import SEEDS_A_WORD, steps_from_each
+from ..answering.landmarks import STRETCH
+from .adjacency import Adjacency
+from .search import SEEDS_A_WORD, steps_from_each
 
 __all__ = ["is_accurate", "joined_pairs", "sizes_to_try"]
 

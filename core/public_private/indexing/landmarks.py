@@ -13,22 +13,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hushgraph.core.public_private.answering.landmarks import Landmarks
-from hushgraph.core.public_private.indexing.adjacency import Adjacency
-from hushgraph.core.public_private.indexing.distance_trial import (
+from ..answering.landmarks import Landmarks
+from ..settings import IndexSettings
+from ..storage import Array
+from .adjacency import Adjacency
+from .distance_trial import (
     is_accurate,
     joined_pairs,
     sizes_to_try,
 )
-from hushgraph.core.public_private.indexing.parallel import Workers, compiled, split
-from hushgraph.core.public_private.indexing.public_graph import PublicGraph
-from hushgraph.core.public_private.indexing.search import (
+from .parallel import Workers, compiled, split
+from .public_graph import PublicGraph
+from .search import (
     SEEDS_A_WORD,
     nearest_seeds,
     steps_from_each,
 )
-from hushgraph.core.public_private.settings import IndexSettings
-from hushgraph.core.public_private.storage import Array
 
 __all__ = ["distance_arrays"]
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from hushgraph.core.base.arrays import Progress
+from ...base.arrays import Progress
 
 __all__ = ["Workers", "compiled", "split"]
 

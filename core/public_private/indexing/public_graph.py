@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from hushgraph.core.events import Events
-from hushgraph.core.public_private.indexing.adjacency import Adjacency
-from hushgraph.core.public_private.indexing.search import nearest_seeds
-from hushgraph.core.public_private.storage import Array
+from ...model.events import Events
+from ..storage import Array
+from .adjacency import Adjacency
+from .search import nearest_seeds
 
 __all__ = ["PublicGraph", "stratified_order"]
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from hushgraph.core.public_private.indexing.parallel import Workers, compiled
-from hushgraph.core.public_private.indexing.public_graph import PublicGraph
-from hushgraph.core.public_private.storage import Array
+from ..storage import Array
+from .parallel import Workers, compiled
+from .public_graph import PublicGraph
 
 __all__ = ["affinity_arrays"]
 

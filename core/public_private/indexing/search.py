@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from hushgraph.core.public_private.indexing.adjacency import Adjacency
-from hushgraph.core.public_private.indexing.parallel import compiled
-from hushgraph.core.public_private.storage import Array
+from ..storage import Array
+from .adjacency import Adjacency
+from .parallel import compiled
 
 __all__ = ["SEEDS_A_WORD", "nearest_seeds", "steps_from_each"]
 

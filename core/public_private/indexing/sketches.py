@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from hushgraph.core.public_private.indexing.adjacency import Adjacency
-from hushgraph.core.public_private.indexing.parallel import Workers, compiled, split
-from hushgraph.core.public_private.indexing.public_graph import PublicGraph
-from hushgraph.core.public_private.rows import starts_of
-from hushgraph.core.public_private.storage import Array
+from ..rows import starts_of
+from ..storage import Array
+from .adjacency import Adjacency
+from .parallel import Workers, compiled, split
+from .public_graph import PublicGraph
 
 __all__ = ["ball_arrays", "reach_arrays"]
 

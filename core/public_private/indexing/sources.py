@@ -6,15 +6,15 @@ import os
 import warnings
 from collections.abc import Sequence
 
-from hushgraph.core.base.arrays import Progress
-from hushgraph.core.base.errors import HushgraphWarning, InputError
-from hushgraph.core.events import Events
-from hushgraph.core.files.convert import GraphLike, as_edges
-from hushgraph.core.files.edges import EdgeFile
-from hushgraph.core.files.release_files import release_in
-from hushgraph.core.files.sources.options import ReadKeywords
-from hushgraph.core.model.graph import Graph
-from hushgraph.core.releases.release import Release
+from ...base.arrays import Progress
+from ...base.errors import HushgraphWarning, InputError
+from ...files.convert import GraphLike, as_edges
+from ...files.edges import EdgeFile
+from ...files.release_files import release_in
+from ...files.sources.options import ReadKeywords
+from ...model.events import Events
+from ...model.graph import Graph
+from ...releases.release import Release
 
 __all__ = ["edges_of_file", "edges_of_object"]
 

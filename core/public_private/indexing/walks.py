@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from hushgraph.core.public_private.indexing.adjacency import Adjacency
-from hushgraph.core.public_private.indexing.parallel import Workers, compiled, split
-from hushgraph.core.public_private.indexing.public_graph import PublicGraph
-from hushgraph.core.public_private.indexing.search import nearest_seeds
-from hushgraph.core.public_private.rows import starts_of
-from hushgraph.core.public_private.settings import RESTART
-from hushgraph.core.public_private.storage import Array
+from ..rows import starts_of
+from ..settings import RESTART
+from ..storage import Array
+from .adjacency import Adjacency
+from .parallel import Workers, compiled, split
+from .public_graph import PublicGraph
+from .search import nearest_seeds
 
 __all__ = ["ppr_arrays"]
 

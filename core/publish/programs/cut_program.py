@@ -13,8 +13,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import optimize
 
-from hushgraph.core.base.arrays import Floats, Progress
-from hushgraph.core.base.errors import HushgraphError
+from ...base.arrays import Floats, Progress
+from ...base.errors import HushgraphError
 
 __all__ = ["nearest_in_cuts"]
 

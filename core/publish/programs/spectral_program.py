@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import num_obs_y
 
-from hushgraph.core.base.arrays import Floats
-from hushgraph.core.linalg.semidefinite import solve_program
+from ...base.arrays import Floats
+from ...linalg.semidefinite import solve_program
 
 __all__ = ["nearest_in_spectrum"]
 

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from hushgraph.core.base.arrays import Floats
+from ...base.arrays import Floats
 
 __all__ = ["shrink_degrees"]
 
 _BINS_PER_SD = 8
 _REACH_SDS = 12
 _MOST_ROUNDS = 2000
+_PLAIN_ROUNDS = 60
+_STRIDE = 10
 
 
 def shrink_degrees(noisy: Floats, deviation: float, hops: float) -> Floats:
@@ -35,9 +37,15 @@ def shrink_degrees(noisy: Floats, deviation: float, hops: float) -> Floats:
     # Expectation-maximisation, from a prior that falls as degrees do in most networks.
     prior = 1 / (1.0 + true) ** 2
     # Stopping early keeps the prior smooth when there are few degrees to learn it from.
-    for _ in range(min(_MOST_ROUNDS, 20 + len(low) // 10)):
-        prior *= (counts / (likelihood @ prior)) @ likelihood / len(low)
-        prior += 1e-30
+    rounds = min(_MOST_ROUNDS, 20 + len(low) // 10)
+    strides = max(rounds - _PLAIN_ROUNDS, 0) // _STRIDE
+    plain, factors = rounds - strides * _STRIDE, np.ones(len(true))
+    for done in range(plain + strides):
+        # Once the prior changes slowly, momentum makes each round go as far as `_STRIDE`.
+        factors **= 0 if done < plain else 1 - 1 / _STRIDE
+        factors *= (counts / (likelihood @ prior)) @ likelihood / len(low)
+        prior = prior * factors + 1e-30
+        prior /= prior.sum()
     means = (likelihood @ (prior * true)) / (likelihood @ prior)
     degrees = noisy.copy()
     degrees[low] = np.interp(in_bins, seen, means) * deviation / _BINS_PER_SD

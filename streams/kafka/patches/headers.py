@@ -1,7 +1,7 @@
 """Reading past a record header whose key is not UTF-8.
 
 Kafka accepts one, and aiokafka then raises on its batch for ever. The worker uses no header of its
-input, so any reading of the key will do.
+input, so any reading of the key will do. No upstream report of it is known.
 """
 
 from __future__ import annotations

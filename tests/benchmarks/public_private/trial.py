@@ -8,8 +8,8 @@ import pyarrow as pa
 from pyarrow import csv
 from scipy import sparse
 
-from hushgraph.core.events import Events
 from hushgraph.core.files.edges import EdgeFile
+from hushgraph.core.model.events import Events
 from hushgraph.core.public_private.index import PublicIndex
 from tests.benchmarks.harness import data_file
 

@@ -4,8 +4,8 @@ import tracemalloc
 import pytest
 
 from hushgraph.core.base.errors import HushgraphWarning, InputError, PrivacyWarning
-from hushgraph.core.events import Events
 from hushgraph.core.files.edges import EdgeFile
+from hushgraph.core.model.events import Events
 from hushgraph.core.model.vertices import VertexSet
 
 THREE = VertexSet.numbered(3)
@@ -69,8 +69,9 @@ def test_a_long_file_is_totalled_as_it_is_read(read):
         assert file.graph(THREE).edges() == [("0", "1", 800_000), ("1", "2", 800_000)]
 
 
-def test_names_that_only_look_alike_are_pointed_out(read):
-    path = read.write("u,v\nJose\u0301,Jos\u00e9\n")
+@pytest.mark.parametrize("row", ["Jose\u0301,Jos\u00e9", "2,2.0", "2.00,2.0"])
+def test_names_that_only_look_alike_are_pointed_out(read, row):
+    path = read.write(f"u,v\n{row}\n")
     with EdgeFile(path) as file, pytest.warns(HushgraphWarning, match="look alike"):
         assert file.graph().vertex_count == 2
 

@@ -47,6 +47,15 @@ def test_usual_headers_are_recognised(read, header):
         ("s t\nt u\nu v\nv s\n", None, [("s", "t"), ("t", "u"), ("u", "v"), ("v", "s")]),
         ("node1,node2\nnode2,node3\n", None, [("node1", "node2"), ("node2", "node3")]),
         ("source,sink,5\nsource,a,6\n", "u,v,w", [("source", "sink", 5), ("source", "a", 6)]),
+        ("0,1\n1,2\n2,3\n", None, [("0", "1"), *EDGES]),
+        ('clid,src,dst\n"Roe, Ana" <1>,1,2\n""Bo" <2>",2,3\n', None, EDGES),
+        (
+            "#separator \\x09\n#fields\tid\ta\tb\n#types\tx\ty\tz\nC\t1\t2\nD\t2\t3\n#close\t1\n",
+            "u=a,v=b",
+            EDGES,
+        ),
+        ("#Version: 1.0\n#Fields: c-ip s-ip\n1 2\n2 3\n", "u=c-ip,v=s-ip", EDGES),
+        ("# Columns: to from\n2 1\n3 2\n", None, EDGES),
         ("NA,null\n1,2\n2,3\n", None, [("NA", "null"), *EDGES]),
         ("u,v,w\nu,v,5\n", None, [("u", "v", 5)]),
     ],
@@ -73,6 +82,10 @@ def test_columns_are_found(read, contents, columns, rows):
         ("employee,manager\nann,bob\n", [("ann", "bob")], "--header no"),
         ("source,target,value\n1,2,5\n2,3,6\n", WEIGHTED, "is read as the weight"),
         ("source,target,calls\n1,2,5\n2,3,6\n", EDGES, "--columns w=calls"),
+        ("source,target,type,value\n1,2,x,5\n2,3,x,6\n", EDGES, "--columns w=value"),
+        ("source,target,calls,cost\n1,2,5,1\n2,3,6,1\n", EDGES, "'calls, cost' are not used"),
+        ("0,1\nana,bo\n", [("0", "1"), ("ana", "bo")], "--header yes"),
+        ("3 2\n1 2\n2 3\n", [("3", "2"), *EDGES], "--skip-lines 1"),
         ("1,2,friend\n2,3,foe\n", EDGES, "only its first two columns"),
         ("x,y\n" + "a,b\n" * 5, [("x", "y")] + [("a", "b")] * 5, "--header yes"),
     ],
@@ -92,6 +105,9 @@ def test_a_judgement_is_said_aloud(read, contents, rows, note):
         ("by,ann\nsource,target\na,b\n", "--skip-lines 1", {"skip_lines": 1}, [("a", "b")]),
         ("from,to\n1,2\nfrom,to\n2,3\n", "line 3: this repeats", {"skip_bad": True}, EDGES),
         ("1 2 {'weight': 5}\n2 3 {'weight': 6}\n", "NetworkX", {"columns": "u,v"}, EDGES),
+        ("a,b,from,to\n1,2,9:00,9:30\n2,3,9:30,11:00\n", "u=NAME", {"columns": "u=a,v=b"}, EDGES),
+        ("a,b,from,to\n1,2,2024-01-02,2024-01-03\n", "u=NAME", {"columns": "u,v"}, EDGES[:1]),
+        ("caller,callee,from,to\n1,2,x,y\n", "u=NAME", {"columns": "u,v"}, EDGES[:1]),
         ("1:2\n2:3\n", "--separator", {"separator": ":"}, EDGES),
     ],
 )
@@ -119,3 +135,8 @@ def test_a_missing_header_is_named(read):
 def test_a_bad_list_of_columns_is_refused(read, columns):
     with pytest.raises(InputError, match="--columns"):
         read("a,b\n1,2\n", columns=columns)
+
+
+def test_a_stated_header_is_not_an_edge_further_down(read):
+    rows = read("wer,wen\nnode3,node1\nnode1,node2\nnode2,node3\n", header=True)
+    assert rows == [("node3", "node1"), ("node1", "node2"), ("node2", "node3")]

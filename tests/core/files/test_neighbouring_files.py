@@ -1,9 +1,7 @@
 """One row may decide whether a file is accepted, but never how another row is read."""
 
 import json
-import random
 import warnings
-from collections import Counter
 
 import pytest
 
@@ -22,17 +20,29 @@ def lines_of(*lines):
     return b"".join((line if isinstance(line, bytes) else line.encode()) + b"\n" for line in lines)
 
 
-def events_in(path, *, timed=False, **options):
+def events_in(path, *, timed=False, reading=VERTICES, **options):
     """The file's events in order, or None if it is refused."""
     try:
         with warnings.catch_warnings(action="ignore"), EdgeFile(path, **options) as file:
             return [
                 event
-                for some in file.events(VERTICES, timed=timed)
-                for event in zip(some.u, some.v, some.w, some.t if timed else some.w, strict=True)
+                for some in file.events(reading, timed=timed)
+                for event in zip(*ends_of(some), some.w, some.t if timed else some.w, strict=True)
             ]
     except InputError:
         return None
+
+
+def ends_of(events):
+    if getattr(events, "u_names", None) is None:
+        return events.u, events.v
+    return events.u_names.to_pylist(), events.v_names.to_pylist()
+
+
+def private_refusal(path, *, timed=False, **options):
+    with warnings.catch_warnings(action="ignore"), pytest.raises(InputError) as caught:
+        list(EdgeFile(path, **options).events(VERTICES, timed=timed))
+    return str(caught.value)
 
 
 @pytest.mark.parametrize(
@@ -155,82 +165,88 @@ def test_a_first_row_of_words_seen_nowhere_else_is_pointed_out(read):
     assert "--header yes" in read.notes
 
 
-CELLS = {
-    "u": NAMES,
-    "v": NAMES,
-    "w": ["1", "0", "1.250", "1,250", "0,5", "0.5", "1.234,5", "1,234.5", "x.y", ""],
-    "t": [
-        *map(str, [T, T * 1000, 0, 45306, 5 * 10**10, 20240115, f"{T}.5", f"{T},5", 1.125]),
-        *["01/02/2024", "15/01/2024", "01/15/2024", "01-02-03", "2024-01-15", "2024-01-15 14:30"],
+@pytest.mark.parametrize(
+    ("header", "usual", "proof", "option", "value"),
+    [
+        ("u\tv\tw", "1\t2\t1,250", "2\t3\t0,5", "--decimal", 1.25),
+        ("u\tv\tw", "1\t2\t1,250", "2\t3\t0.0", "--decimal", 1250),
+        ("u;v;w", "1;2;1.250", "2;3;0,5", "--decimal", 1250),
+        ("u,v,t", "1,2,01/02/1970", "2,3,13/01/1970", "--date-order", 31 * 86_400),
+        ("u,v,t", "1,2,01/02/1970", "2,3,01/13/1970", "--date-order", 86_400),
     ],
-    "note": ["ok", "14:30", "", 'pipe 5"', '"hi', '"', "a b", "7", "x;y", "\t"],
-}
+)
+@pytest.mark.parametrize("count", [1, 120_000])
+def test_one_row_is_no_proof_and_two_are(read, header, usual, proof, option, value, count):
+    timed, body = header.endswith("t"), lines_of(usual) * count
+    for contents in (lines_of(header, proof) + body, lines_of(header) + body + lines_of(proof)):
+        assert option in private_refusal(read.write(contents), timed=timed)
+    with EdgeFile(read.write(lines_of(header, proof) + body + lines_of(proof))) as file:
+        first = next(some for some in file.events(VERTICES, timed=timed) if len(some) > 1)
+    assert (first.t if timed else first.w)[1] == value
 
 
-def random_files(rng):
-    """What stands above the rows, the rows, one more row, and the options."""
-    roles = rng.choice(["u v", "u v w", "u v t", "u v t note", "u v w note", "t u v"]).split()
-    form = rng.choice([",", ";", "\t", " ", "json"])
-    usual = {role: rng.sample(CELLS[role][: rng.choice([3, 99])], 2) for role in roles}
-    usual |= {role: cells[: rng.choice([1, 1, 2])] for role, cells in usual.items()}
-
-    def row(oddness):
-        cells = [rng.choice(CELLS[r] if rng.random() < oddness else usual[r]) for r in roles]
-        if rng.random() < oddness / 3:
-            cells = rng.choice([cells[:-1], [*cells, "2"], cells[:2]])
-        mark = (
-            rng.choice([",", ";", "\t", " ", "\t\t", "json"])
-            if rng.random() < oddness / 3
-            else form
-        )
-        if mark == "json":
-            keys = [rng.choice([r, "time_ms"]) if r == "t" and oddness > 0.3 else r for r in roles]
-            typed = [float(c) if c in ("1.250", "1.125") else c for c in cells]
-            return json.dumps(dict(zip(keys, typed, strict=False)))
-        text = mark.join(f'"{c}"' if mark in c and rng.random() < 0.8 else c for c in cells)
-        return text.encode("cp1252" if rng.random() < oddness / 3 else "utf-8")
-
-    options = {"skip_bad": rng.random() < 0.8, "timed": "t" in roles and rng.random() < 0.9}
-    headed = form != "json" and rng.random() < 0.6
-    if not headed and form != "json":
-        options["columns"] = ",".join(role for role in roles if role != "note")
-    if rng.random() < 0.15:
-        options["decimal"] = "comma"
-    rows = [row(rng.choice([0, 0, 0.3])) for _ in range(rng.choice([3, 4, 5, 8, 20]))]
-    return [form.join(roles)] * headed, rows, row(0.6), options
+def test_a_value_in_doubt_needs_proof_however_late_it_comes(read):
+    contents = lines_of("u\tv\tw") + lines_of("1\t2\t1.250") * 150_000 + lines_of("1\t2\t1,250")
+    assert "--decimal" in private_refusal(read.write(contents))
 
 
-def changes_other_rows(read, seed):
-    """None unless both files are accepted."""
-    rng = random.Random(seed)
-    above, rows, extra, options = random_files(rng)
-    place = rng.choice([0, len(rows), rng.randrange(len(rows))])
-    fewer = events_in(read.write(lines_of(*above, *rows)), **options)
-    more = events_in(read.write(lines_of(*above, *rows[:place], extra, *rows[place:])), **options)
-    if fewer is None or more is None:
-        return None
-    return fewer not in [more, *(more[:i] + more[i + 1 :] for i in range(len(more)))]
+def test_one_row_needs_no_proof_if_no_other_depends_on_it(read):
+    path = read.write("u;v;w;t\n1;2;0,5;13/01/1970\n1;2;3;01/01/1970\n")
+    assert [event[2:] for event in events_in(path, timed=True)] == [(0.5, 12 * 86_400), (3, 0)]
 
 
-def test_no_added_row_changes_how_the_others_are_read(read):
-    outcomes = {seed: changes_other_rows(read, seed) for seed in range(500)}
-    assert [seed for seed, changed in outcomes.items() if changed] == []
-    assert Counter(outcomes.values())[False] > 200
+def test_one_row_does_not_make_room_for_a_time_of_day(read):
+    rows = ["u v t", *["1 2 5"] * 3, *["2 3 6 x"] * 9]
+    clocked = "2 3 2024-01-15 14:30"
+    assert len(events_in(read.write(lines_of(*rows)), skip_bad=True)) == 3
+    path = read.write(lines_of(*rows, clocked))
+    assert "--width" in private_refusal(path, skip_bad=True)
+    assert [len(events_in(path, skip_bad=True, width=width)) for width in (3, 4)] == [3, 10]
+    path = read.write(lines_of("u v t", clocked, clocked))
+    assert [event[3] for event in events_in(path, timed=True, skip_bad=True)] == [T, T]
 
 
-def test_no_zeroed_weight_changes_how_the_others_are_read(read):
-    rng, compared = random.Random(0), 0
-    for _ in range(300):
-        mark = rng.choice("\t; ")
-        weights = rng.choices(rng.sample(CELLS["w"][:-2], 3), k=4)
-        readings = [
-            events_in(
-                read.write(lines_of(*map(mark.join, ["uvw", *(("1", "2", w) for w in column)]))),
-                skip_bad=True,
-            )
-            for column in (weights, ["0", *weights[1:]])
-        ]
-        if None not in readings:
-            assert readings[0][1:] == readings[1][1:], weights
-            compared += 1
-    assert compared > 50
+@pytest.mark.parametrize(
+    ("name", "weight"),
+    [("99", "1"), ("1.5", "1"), ("true", "1"), ('"\\ud800"', "1"), ("1", "NaN"), ("1", "1e999")],
+)
+def test_a_bad_event_of_a_packed_line_is_skipped_alone(read, name, weight):
+    line = f'{{"u": [1, {name}, 1], "v": [2, 2, 3], "w": [1, {weight}, 4]}}'
+    path = read.write(lines_of(line, '{"u": 3, "v": 2}'))
+    assert [event[2] for event in events_in(path, skip_bad=True)] == [1, 4, 1]
+    assert "line 1: " in private_refusal(path)
+
+
+@pytest.mark.parametrize("skip_bad", [False, True])
+def test_an_open_quote_hides_no_event_whatever_the_option(read, skip_bad):
+    path = read.write(lines_of("from,to,note", '1,2,"hi', *["2,3,ok"] * 100, '1,3,pipe 5"'))
+    assert "--multiline no" in private_refusal(path, multiline=True, skip_bad=skip_bad)
+    assert len(events_in(path, multiline=False, skip_bad=True)) == 101
+
+
+def test_a_note_of_several_lines_passes_if_none_could_be_an_event(read):
+    path = read.write('from,to,note\n1,2,"Dear Ann,\nyes, no, maybe\nBo"\n')
+    assert len(events_in(path, multiline=True)) == 1
+
+
+def test_the_end_of_a_name_with_a_line_break_is_no_event_by_itself(read):
+    names = VertexSet(['Lee"', "Bob", "Ann\nLee"])
+    assert events_in(read.write('u,v\n"Ann\nLee",Bob\n'), reading=names) == [(2, 1, 1, 1)]
+    path = read.write('u,v\nLee",Bob\n')
+    assert events_in(path, reading=names) is None
+    assert events_in(path, reading=names, multiline=False) == [(0, 1, 1, 1)]
+
+
+@pytest.mark.parametrize("skip_bad", [False, True])
+def test_one_row_does_not_make_a_comment_the_header(read, skip_bad):
+    rows = ["# v,u,note", "1,2,", "1,2,", "1,2", "1,2"]
+    readings = [
+        events_in(read.write(lines_of(*rows, last)), skip_bad=skip_bad) for last in ("1,2,", "1,2")
+    ]
+    assert None in readings or readings[0] == readings[1]
+    assert events_in(read.write(lines_of(*rows[:3])), skip_bad=skip_bad) == [(1, 0, 1, 1)] * 2
+
+
+def test_a_replaced_row_does_not_tip_the_width(read):
+    path = read.write(lines_of("1 2", "1 2", "2 3 x", "2 3 x", "1 2"))
+    assert "--width" in private_refusal(path, columns="u,v", skip_bad=True)

@@ -38,6 +38,8 @@ def tarred(members):
 
 PACKERS = {
     "gz": gzip.compress,
+    "gz twice": lambda data: gzip.compress(gzip.compress(data)),
+    "gz in xz": lambda data: lzma.compress(gzip.compress(data)),
     "bz2": bz2.compress,
     "xz": lzma.compress,
     "zip": lambda data: zipped(
@@ -68,7 +70,7 @@ def test_an_archive_of_several_files_asks_which(read):
 
 @pytest.mark.parametrize("kind", ["gz", "bz2", "zip"])
 def test_a_file_that_unpacks_too_far_is_refused(read, monkeypatch, kind):
-    monkeypatch.setattr(sources, "_UNPACKED_ALLOWANCE", 1 << 20)
+    monkeypatch.setattr(sources.Source, "_allowance", 1 << 20)
     packed = PACKERS[kind](TEXT + b"\n" * (2 << 20))
     assert "--max-unpacked-gb" in read.refusal(packed)
     assert read(packed, max_unpacked_gb=0.01) == ROWS

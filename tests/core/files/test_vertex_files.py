@@ -1,7 +1,7 @@
 import pytest
 
 from hushgraph.core.base.errors import HushgraphWarning, InputError
-from hushgraph.core.files.vertex_files import read_vertices
+from hushgraph.core.files.vertex_files import read_groups, read_vertices
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -30,6 +30,7 @@ def test_a_bad_number_is_refused(spec):
         ("user1\nuser2\n", "user1|user2"),
         ("# the roster of 5B\nId;Label\n1;Ann\n2;Bob\n", "1|2"),
         ("Name\r\nJosé\r\nAnn Lee\r\n".encode("utf-16"), "José|Ann Lee"),
+        ('name,note\nAna,"new in May\nsits upstairs"\nBo,none\n', "Ana|Bo"),
         ('{"id": 7, "class": "5B"}\n{"id": "a"}\n', "7|a"),
     ],
 )
@@ -59,3 +60,49 @@ def test_an_unusual_header_or_a_title_is_not_dropped_in_silence(read, contents):
 def test_a_bad_list_is_refused(read, contents, cause):
     with pytest.raises(InputError, match=cause):
         read_vertices(read.write(contents))
+
+
+@pytest.mark.parametrize("last", ["Total,,76", "GRAND TOTAL,2,76", "Sum:,,76", "Total (2),,"])
+def test_a_row_of_totals_is_pointed_out(read, last):
+    with pytest.warns(HushgraphWarning, match="line 4 is read as a name"):
+        assert len(read_vertices(read.write(f"name,team,age\nAna,red,31\nBo,blue,45\n{last}"))) == 3
+
+
+@pytest.mark.parametrize(
+    "contents",
+    [
+        "9\t5B\tM\n007\t1A\tF\n",
+        "9 5B\n007 1A\n",
+        "name,group\n9,5B\n007,1A\n9,5B\n",
+        "student;class;age\n9;5B;10\n007;1A;6\n",
+        '{"id": 9, "class": "5B"}\n{"id": "007", "class": "1A"}\n',
+    ],
+)
+def test_groups_come_from_the_second_column_in_order(read, contents):
+    assert list(read_groups(read.write(contents)).items()) == [("9", "5B"), ("007", "1A")]
+
+
+@pytest.mark.parametrize("header", ["", "person team\n"])
+def test_a_roster_of_words_needs_no_header(read, header):
+    assert read_groups(read.write(header + "bo red\nana red\n")) == {"bo": "red", "ana": "red"}
+
+
+@pytest.mark.parametrize(
+    ("contents", "cause"),
+    [
+        ("a,x\nb,x\na,y\n", "line 3: 'a' is in two groups: 'y' here, and 'x' on line 1"),
+        ("a,x\nb,\nc,x\n", "line 2: the group is missing"),
+        ("a,x\nb\nc,x\n", "line 2: expected 2 columns"),
+        ("a\nb\n", "groups in its second"),
+        ("Ann Lee red\nBo Ray blue\n", "a comma or a tab"),
+    ],
+)
+def test_a_bad_roster_is_refused(read, contents, cause):
+    with pytest.raises(InputError, match=cause):
+        read_groups(read.write(contents))
+
+
+def test_names_in_the_second_column_are_pointed_out(read):
+    with pytest.warns(UserWarning, match="header|first column") as caught:
+        assert list(read_vertices(read.write("team,name\nred,ana\nblue,bo\n")).names)[-1] == "blue"
+    assert "if they are in 'name', move that to the front" in str(caught[-1].message)

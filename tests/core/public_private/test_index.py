@@ -46,7 +46,7 @@ def test_a_graph_without_directions_leads_both_ways(tmp_path):
         ([(1, 2, np.nan)], {"directed": True}, "not finite"),
         ([(1, 2, "x")], {"directed": True}, "not a number"),
         ([(1,)], {"directed": True}, "edge 0 is not"),
-        ({"a": [1], "b": [2]}, {"directed": True}, "needs columns u and v"),
+        ({"a": [1], "b": [2], "c": [3]}, {"directed": True}, "which columns are the two"),
         (ARCS, {"only": "reach,pagerank"}, "no query 'pagerank'; choose from components"),
         (ARCS, {"only": []}, "names no query"),
         (ARCS, {"columns": "u,v"}, "for a graph in a file"),

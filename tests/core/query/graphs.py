@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 
 from hushgraph.core.files.convert import as_graph
-from hushgraph.core.linalg.norm import spectrum_of
 from hushgraph.core.model.graph import Graph
+from hushgraph.core.publish.spectrum import spectrum_of
 from hushgraph.core.releases.release import Privacy, Release
 
 

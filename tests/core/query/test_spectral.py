@@ -30,15 +30,15 @@ def test_small_eigenvalues_survive_huge_weights():
 
 
 def test_graphs_without_edges():
-    assert laplacian_spectrum([]) == Spectrum([], [])
-    assert laplacian_spectrum(nx.empty_graph(2)) == Spectrum([0, 0], [0, 0])
+    assert laplacian_spectrum([]) == Spectrum([], [], [])
+    assert laplacian_spectrum(nx.empty_graph(2)) == Spectrum([0, 0], [0, 0], [1, 1])
     assert eigenmap(nx.empty_graph(1), 1).coordinates == {"0": [1.0]}
 
 
 def test_an_overlay_on_many_vertices_is_never_written_out():
     n = 200_000
     release = release_of(Graph.from_pairs(list(map(str, range(n))), [0], [1], [5]), overlay=0.5)
-    assert laplacian_spectrum(release, 2) == Spectrum([-n / 2] * 2, [0, 10 - n / 2])
+    assert laplacian_spectrum(release, 2) == Spectrum([-n / 2] * 2, [0, 10 - n / 2], [1, 1])
     assert cut_value(release, [0]).value == 5 - (n - 1) / 2
 
 
@@ -95,3 +95,13 @@ def test_an_indefinite_release_warns_and_an_indefinite_graph_is_refused():
         assert resistance(release_of(graph_of(weights)), 0, 1) == pytest.approx(2 / 30, rel=0.01)
     with pytest.raises(InputError, match="indefinite"):
         resistance(weights, 0, 1)
+
+
+@pytest.mark.parametrize(("n", "overlay"), [(12, 0.0), (12, 3.0), (2100, 0.0)])
+def test_the_normalised_spectrum_follows_its_definition(n, overlay):
+    network = nx.planted_partition_graph(3, n // 3, min(0.9, 60 / n), 1 / n, seed=0)
+    weights = nx.to_numpy_array(network)
+    scale = (weights.sum(axis=1) + weights.sum() / n) ** -0.5
+    expected = np.linalg.eigvalsh(np.eye(n) - scale[:, None] * weights * scale)[:4]
+    graph = overlaid(weights, overlay) if overlay else graph_of(weights)
+    assert laplacian_spectrum(graph, 4).normalized == pytest.approx(expected, abs=1e-5)

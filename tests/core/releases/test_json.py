@@ -55,6 +55,14 @@ def test_parts_fit_and_join(release, limit):
     assert decode_parts(parts).to_json() == release.to_json()
 
 
+def test_many_edges_with_few_distinct_weights_come_back():
+    u, v = np.triu_indices(400, 1)
+    network = Graph(tuple(map(str, range(400))), u, v, (1 + u % 7) / 8)
+    release = replace(Release.from_json(SAMPLE), network=network, degrees=None)
+    assert json.loads(release.to_json())["edges"] == [list(edge) for edge in release.edges]
+    assert decode_parts(encode_parts(release, 100_000)).to_json() == release.to_json()
+
+
 def test_edges_may_come_before_their_vertices():
     whole = json.loads(SAMPLE)
     parts = [

@@ -1,27 +1,21 @@
-import shutil
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
 from msgspec.structs import replace as changed
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from hushgraph.core.releases.release import Window
+from hushgraph.core.releases.release import Noise, Spectrum, Total, Window
 from hushgraph.core.report.page import render_report
-from tests.conftest import IN_CI
-from tests.core.query.graphs import graph_of, release_of
+from tests.cli.test_series import growing
+from tests.core.query.graphs import graph_of, random_weights, release_of
+from tests.core.query.test_changes import splitting
+from tests.core.report.chromium import chromium
 from tests.core.report.test_page import EVENT, cliques
 
 pytestmark = pytest.mark.browser
 
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 COUNT_PIXELS = """([red, green, blue]) => {
   const canvas = document.querySelector("canvas");
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -32,13 +26,8 @@ COUNT_PIXELS = """([red, green, blue]) => {
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        (pytest.fail if IN_CI else pytest.skip)("chromium is not on PATH")
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+    with chromium() as launched:
         yield launched
-        launched.close()
 
 
 @pytest.fixture
@@ -61,13 +50,18 @@ def show(browser, tmp_path):
     assert not faults
 
 
+def legend_pixels(page):
+    """How much of the drawing has each colour of the legend."""
+    read = "i => i.style.background.match(/\\d+/g).map(Number)"
+    swatches = page.locator("#legend i").all()
+    return [page.evaluate(COUNT_PIXELS, swatch.evaluate(read)) for swatch in swatches]
+
+
 def test_the_keyboard_moves_through_the_windows(show):
     page = show([cliques(np.arange(24) % count, count - 2) for count in (2, 3, 4)])
     expect(page.locator("#when")).to_have_text("Release 2: events 200 to 300")
     expect(page.locator("#legend li")).to_have_count(4)
-    for swatch in page.locator("#legend i").all():
-        colour = swatch.evaluate("i => i.style.background.match(/\\d+/g).map(Number)")
-        assert page.evaluate(COUNT_PIXELS, colour) > 200
+    assert min(legend_pixels(page)) > 200
     assert page.locator("#largest .band").bounding_box()["height"] > 10
     for key in "Tab", "Tab", "Home":
         page.keyboard.press(key)
@@ -117,3 +111,131 @@ def test_a_lone_release_without_edges(show, n):
     page = show([release_of(graph_of(np.zeros((n, n))))])
     expect(page.locator("#when")).to_have_text("Release 0: the whole graph")
     expect(page.locator("#privacy")).to_contain_text("ε = 1, δ = 0")
+
+
+def test_the_total_has_its_band_and_the_filling_and_the_change_are_marked(show):
+    releases = splitting(0, steady=6, after=1)
+    page = show(releases)
+    expect(page.locator("#state")).to_have_text("changed")
+    expect(page.locator("#total-now")).to_contain_text(f"± {1.96 * releases[-1].total.sd:.0f}")
+    assert page.locator("#total .band").bounding_box()["height"] > 50
+    assert page.locator("#total .mark").get_attribute("d").count("M") == 1
+    assert page.locator("#total .time").count() >= 3
+    expect(page.locator("#total .filling")).to_have_count(1)
+    expect(page.locator("#normalized .line")).to_have_count(8)
+    for index, state in ("2", "still filling"), ("3", ""):
+        page.get_by_role("slider").fill(index)
+        expect(page.locator("#state")).to_have_text(state)
+
+
+def test_a_window_that_is_cut_short_is_marked(show):
+    page = show([cliques([0, 0]), replace(cliques([0, 0], 1), window=Window("events", 100, 130))])
+    expect(page.locator("#state")).to_have_text("cut short")
+    expect(page.locator("#total .filling")).to_have_count(1)
+
+
+@pytest.mark.parametrize("groups", [None, {vertex: vertex % 2 for vertex in range(8)}])
+def test_edges_that_may_be_noise_are_faint(show, groups):
+    faint = []
+    for sd in 1e-5, 0.1:
+        page = show([replace(cliques(np.arange(8) % 2), noise=Noise(sd))], groups=groups)
+        faint.append(page.evaluate("page.network.frame.unclear.size"))
+        assert ("Faint edges" in page.locator("#drawn").text_content()) == bool(faint[-1])
+    assert faint == [0, 16]
+
+
+def test_ticks_fall_on_the_midnights_of_the_time_zone(show):
+    ends = [1_709_877_600 + 86_400 * day - 3600 * (day > 2) for day in range(5)]
+    windows = [Window("seconds", end - 3600, end, "America/Chicago") for end in ends]
+    page = show([replace(cliques([0, 0], i), window=w) for i, w in enumerate(windows)])
+    assert page.locator("#total .time").all_text_contents() == [f"{d} Mar" for d in range(8, 13)]
+    expect(page.locator("#when")).to_contain_text("2024-03-12 00:00 America/Chicago")
+
+
+def test_noise_is_said_and_shown(show):
+    stated = {"noise": Noise(0.2, 1.0), "structure": True, "total": Total(500, 5)}
+    crisp = replace(cliques(np.arange(60) % 3), **stated)
+    random = replace(cliques([0], 1), network=graph_of(random_weights(60, 0)), **stated)
+    degrees = replace(cliques(np.arange(60) % 3, 2), **stated | {"structure": False})
+    empty = replace(degrees, sequence=3, window=Window("events", 300, 400), total=Total(4, 5))
+    page = show([crisp, random, degrees, empty], k=3)
+    drawn = []
+    for index, words in enumerate(["", "mostly noise", "Only the degrees", "Nothing stands out"]):
+        page.get_by_role("slider").fill(str(index))
+        verdict = page.locator("#verdict").text_content()
+        assert (words in verdict, bool(verdict)) == (True, bool(words))
+        drawn.append(legend_pixels(page))
+        assert bool(page.evaluate("page.network.frame.edges.length")) == (index < 2)
+    assert sum(drawn[1]) < sum(drawn[0]) / 2
+    assert [len(colours) for colours in drawn] == [3, 3, 1, 0]
+    expect(page.locator("#normalized .noise")).to_have_count(1)
+
+
+def test_an_older_release_within_its_bound_may_be_only_noise(show):
+    spectrum = Spectrum([0.0], [5.0])
+    page = show(
+        [replace(cliques([0, 0], i), spectrum=spectrum, error_bound=9 - 8 * i) for i in (0, 1)]
+    )
+    expect(page.locator("#verdict")).to_be_empty()
+    page.get_by_role("slider").fill("0")
+    expect(page.locator("#verdict")).to_contain_text("may be only noise")
+
+
+def test_known_groups_give_the_colours_and_the_flows(show):
+    roster = {vertex: ["<script>", "=1+1"][vertex < 4] for vertex in range(12)}
+    page = show([cliques(np.arange(12) % 2, i) for i in range(3)], groups=roster)
+    assert page.locator("#legend li").all_text_contents() == ["<script> (8)", "=1+1 (4)"]
+    cells = page.locator("#flow-table td[class]")
+    assert cells.evaluate_all("all => all.map(td => td.firstChild.data)") == ["12", "16", "2.1"]
+    cells.last.click()
+    expect(page.locator("#flow-note")).to_contain_text("=1+1 with itself")
+    assert page.locator("#flow-chart .band").bounding_box()["height"] > 10
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_known_group_has_its_members_without_an_edge(show):
+    weights = np.pad(np.ones((3, 3)), (0, 1))
+    page = show([release_of(graph_of(weights))], groups=dict(enumerate("aabb")))
+    assert page.locator("#legend li").all_text_contents() == ["a (2)", "b (2)"]
+
+
+def test_a_chart_is_drawn_again_when_its_room_changes(show):
+    page = show([cliques([0, 0], i) for i in range(3)])
+    page.evaluate("byId('axis').after('word '.repeat(30))")
+    room = "svg => svg.clientHeight - svg.querySelector('.tick').y1.baseVal.value"
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+    assert page.locator("#total").evaluate(room) == 20
+
+
+def test_a_release_of_groups_shows_the_weight_within(show):
+    stated = {"within": np.array([30.0, 40, 50]), "noise": Noise(1.0), "structure": False}
+    page = show([replace(cliques([0, 0, 1]), **stated)])
+    expect(page.locator("#verdict")).to_contain_text("random mixing")
+    expect(page.locator("#drawn")).to_contain_text("all 3 edges")
+    assert page.locator("#legend li").all_text_contents() == ["0", "1", "2"]
+    expect(page.locator("#flow-table td[class]").last).to_contain_text("50")
+    page.locator("#find").fill("1")
+    expect(page.locator("#focus")).to_contain_text("about 40 within")
+
+
+def test_labels_do_not_cover_each_other(show):
+    release = cliques(np.arange(30) % 3)
+    names = [f"Department of {number}" for number in range(30)]
+    page = show([replace(release, network=replace(release.network, names=names))])
+    boxes = page.evaluate("page.network.labels.written")
+    assert len(boxes) >= 10
+    for a, b in combinations(boxes, 2):
+        assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"k": 3}, {"groups": dict.fromkeys(growing()[-1].vertices, "g")}]
+)
+def test_vertices_may_grow_from_none(show, options):
+    page = show(growing(), **options)
+    expect(page.locator("#drawn")).to_contain_text("all 5 vertices")
+    expect(page.locator("#axis")).to_contain_text("The vertices grow from 0 to 5")
+    for index in "3210":
+        page.get_by_role("slider").fill(index)
+    expect(page.locator("#verdict")).to_contain_text("no vertices yet. Other windows show more")

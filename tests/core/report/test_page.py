@@ -5,12 +5,10 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
-from msgspec.structs import replace as changed
 
 from hushgraph.core.base.errors import InputError
 from hushgraph.core.releases.release import Privacy, Window
 from hushgraph.core.report.page import render_report
-from hushgraph.core.report.statement import privacy_statement
 from tests.core.query.graphs import graph_of, laplacian_of, numbered, overlaid, release_of
 
 EVENT = Privacy(1.0, 0.0, "laplace", "event", "public")
@@ -23,9 +21,13 @@ def cliques(groups, sequence=0):
     return release_of(graph_of(weights), sequence=sequence, window=window, privacy=EVENT)
 
 
-def frames(releases, **options):
+def drawing_of(releases, **options):
     page = render_report(releases, **options)
-    return json.loads(re.search(r'application/json">(.*?)</script>', page)[1])["frames"]
+    return json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
+
+
+def frames(releases, **options):
+    return drawing_of(releases, **options)["frames"]
 
 
 def test_only_the_vertex_that_moves_changes_colour_and_place():
@@ -57,37 +59,11 @@ def test_a_large_graph_is_cut_down_to_its_hubs_and_heavy_edges():
 
 def test_the_spectrum_is_drawn_without_the_overlay():
     weights = nx.to_numpy_array(nx.path_graph(4))
-    [frame] = frames([overlaid(weights, 10.0)])
+    drawing = drawing_of([overlaid(weights, 10.0)])
+    [frame], [entry] = drawing["frames"], drawing["entries"]
     expected = np.linalg.eigvalsh(laplacian_of(weights))
-    assert frame["smallest"] == pytest.approx(expected, abs=1e-5)
+    assert entry["smallest"] == pytest.approx(expected, abs=1e-5)
     assert len(frame["edges"]) == 2 * 3
-
-
-@pytest.mark.parametrize(
-    ("privacy", "fields", "words", "caution"),
-    [
-        ({}, {}, "more than 2.72 times", False),
-        ({}, {}, "number of events is public", False),
-        ({"delta": 1e-6}, {}, "a probability of 1e-06", False),
-        ({"protects": "pair-hop", "weight": 5}, {}, "one hop (capped at weight 5)", False),
-        ({"protects": "pair"}, {"window": None}, "one pair's weight by up to 1", False),
-        ({"mechanism": "randomized-response"}, {"window": None}, "any one edge", False),
-        ({}, {"window": Window("seconds", 0, 60)}, "Adding or removing any one", False),
-        ({"vertices": "inferred"}, {}, "vertices is not protected", True),
-        ({"time_range": "inferred"}, {}, "time range is not protected", True),
-        ({"epsilon": 1e6}, {}, "protects very little", True),
-        ({}, {"filler_share": 0.8}, "80% of the weight is filler", True),
-    ],
-)
-def test_the_statement_says_what_is_and_is_not_protected(privacy, fields, words, caution):
-    release = replace(cliques([0, 1]), privacy=changed(EVENT, **privacy), **fields)
-    points = privacy_statement([release])
-    [point] = [point for point in points if words in point.title + point.text]
-    assert point.caution == caution == any(point.caution for point in points)
-
-
-def test_two_runs_in_one_file_are_called_out():
-    assert "add up" in privacy_statement([cliques([0, 1])] * 2)[0].text
 
 
 @pytest.mark.parametrize(
@@ -96,3 +72,25 @@ def test_two_runs_in_one_file_are_called_out():
 def test_bad_input_is_named(count, k, message):
     with pytest.raises(InputError, match=message):
         render_report([cliques([0, 1])] * count, k=k)
+
+
+def test_two_runs_are_called_out_and_not_compared():
+    releases = [cliques([0, 0, 1], 0), cliques([0, 0, 1], 1), cliques([0, 0, 0], 1)]
+    assert "ε and δ add up" in render_report(releases)
+    entries = drawing_of(releases)["entries"]
+    assert [(e.get("run", 0), "score" in e) for e in entries] == [(0, False), (0, True), (1, False)]
+    assert "ε and δ add up" not in render_report(releases[:2] * 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "title"),
+    [("graph", [], "calls"), ("school", [], "school"), ("school", ["--title", "A&B"], "A&amp;B")],
+)
+def test_the_title_is_the_name_of_the_graph_or_of_the_file(cli, tmp_path, name, words, title):
+    (path := tmp_path / "calls.jsonl").write_bytes(replace(cliques([0, 1]), graph=name).to_json())
+    assert f"<h1>{title}</h1>" in cli("report", path, *words).out
+
+
+def test_a_roster_that_lacks_vertices_says_which():
+    with pytest.raises(InputError, match="lacks 1 of the 2 vertices: '1'"):
+        render_report([cliques([0, 1])], groups={0: "a"})

@@ -8,8 +8,10 @@ from scipy import stats
 
 from hushgraph.core.base.errors import InputError
 from hushgraph.core.curate.static.pairs import gaussian_pairs, randomized_response
-from hushgraph.core.curate.static.sketch import SketchPlan, sketch_graph, sketched_resistances
+from hushgraph.core.curate.static.sketch import SketchPlan, sketch_graph
 from hushgraph.core.privacy.grid import Grid
+from hushgraph.core.publish.programs import papers
+from hushgraph.core.publish.programs.papers import sketched_resistances
 from hushgraph.core.static import methods
 from hushgraph.core.static.release import release_graph
 from tests.core.sparsify.graphs import complete, numbered, random_graph
@@ -43,7 +45,7 @@ def measurements(monkeypatch):
             return seen[name][1]
 
         monkeypatch.setattr(methods, name, watched)
-    monkeypatch.setattr(methods, "nearest_in_spectrum", lambda noisy: np.maximum(noisy, 0))
+    monkeypatch.setattr(papers, "nearest_in_spectrum", lambda noisy: np.maximum(noisy, 0))
     return seen
 
 

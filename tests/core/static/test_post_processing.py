@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from hushgraph.core.curate.curator import Curator
 from hushgraph.core.static import methods
 from hushgraph.core.static.release import release_graph
-from hushgraph.core.window.curator import Curator
 from tests.core.sparsify.graphs import numbered
 
 pytestmark = pytest.mark.filterwarnings("ignore::hushgraph.core.base.errors.PrivacyWarning")

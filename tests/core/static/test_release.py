@@ -2,6 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from hushgraph.core import as_graph, cut_value
 from hushgraph.core.base.errors import HushgraphWarning, InputError, PrivacyWarning
 from hushgraph.core.releases.release import Release
 from hushgraph.core.static.release import release_graph
@@ -9,7 +10,7 @@ from tests.core.sparsify.graphs import complete, numbered, random_graph, two_cli
 
 pytestmark = pytest.mark.filterwarnings("ignore::hushgraph.core.base.errors.PrivacyWarning")
 WEIGHTED = ["auto", "priv-graph", "priv-sparsify", "sketch"]
-each_method = pytest.mark.parametrize("method", [*WEIGHTED, "cut"])
+each_method = pytest.mark.parametrize("method", [*WEIGHTED, "cut", "communities"])
 
 
 def release(graph, method, seed=0, **options):
@@ -36,7 +37,7 @@ def test_a_release_states_its_method_spectrum_and_privacy(method):
     assert (released.network.w > 0).all() == (method != "priv-graph")
     privacy = released.privacy
     assert (privacy.epsilon, privacy.protects, privacy.vertices) == (1, "pair", "public")
-    assert method == "auto" or privacy.delta == (0 if method == "cut" else 1e-6)
+    assert method == "auto" or privacy.delta == (0 if method in ("cut", "communities") else 1e-6)
 
 
 @pytest.mark.parametrize("method", ["priv-graph", "priv-sparsify", "sketch", "cut"])
@@ -119,7 +120,7 @@ def test_each_run_draws_new_noise_and_warns_that_it_spends_its_budget(method):
         ("best", {}, "method must be one of"),
         ("auto", {"vertices": 3}, "unknown vertex '3'"),
         ("auto", {"vertices": "roster.txt"}, "vertices must be"),
-        ("sketch", {"vertices": None}, "vertices must be"),
+        ("sketch", {"vertices": None}, "'vertices' is required"),
         ("cut", {}, "unweighted"),
         ("sketch", {"epsilon": 0}, "epsilon"),
         ("priv-graph", {"max_weight": -1}, "max.weight"),
@@ -133,3 +134,48 @@ def test_each_run_draws_new_noise_and_warns_that_it_spends_its_budget(method):
 def test_refusals(method, options, message):
     with pytest.raises(InputError, match=message):
         release(two_cliques(3, inside=2), method, **options)
+
+
+@each_method
+def test_a_release_states_its_total_structure_noise_and_what_it_hides(method):
+    graph = two_cliques(30)
+    released = Release.from_json(release(graph, method, epsilon=6).to_json())
+    assert abs(released.total.value - graph.w.sum()) < 4 * released.total.sd < graph.w.sum() / 3
+    assert (released.structure, released.privacy.hides) == (True, "presence")
+    assert (len(released.spectrum.normalized), released.noise.pair > 0) == (8, True)
+    assert release(numbered(30), method).structure is False
+
+
+def test_degrees_alone_are_no_structure():
+    sizes, (u, v) = np.geomspace(1, 6, 60), np.triu_indices(60, 1)
+    graph = numbered(60, u, v, sizes[u] * sizes[v])
+    assert not any(release(graph, "priv-graph", seed).structure for seed in range(10))
+
+
+@each_method
+def test_intervals_hold_for_each_kind_of_set(method):
+    graph, rng = (
+        as_graph(nx.planted_partition_graph(4, 10, 0.8, 0.05, seed=1)),
+        np.random.default_rng(0),
+    )
+    kinds = {size: [rng.permutation(40)[:size] for _ in range(8)] for size in (1, 5, 20)} | {
+        "communities": np.arange(40).reshape(4, 10)
+    }
+    releases = [release(graph, method, seed, epsilon=2) for seed in range(6)]
+    for kind, sets in kinds.items():
+        covered = []
+        for members in sets:
+            names = list(map(str, members))
+            truth = cut_value(graph, names).value
+            intervals = [cut_value(released, names).interval for released in releases]
+            covered += [low <= truth <= high for low, high in intervals]
+        assert np.mean(covered) >= 0.9, kind
+
+
+@pytest.mark.parametrize("method", ["priv-graph", "priv-sparsify", "sketch", "cut"])
+def test_the_raw_output_has_the_measured_pairs(method, tmp_path):
+    released = release(two_cliques(4), method, raw_output=tmp_path / "raw")
+    raw = Release.from_json((tmp_path / "raw").read_bytes())
+    assert (raw.estimator, raw.overlay, raw.privacy) == ("raw", None, released.privacy)
+    assert raw.network.w.sum() == pytest.approx(released.total.value)
+    assert raw.network.w.min() < 0

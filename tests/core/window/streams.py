@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hushgraph.core.events import Events
+from hushgraph.core.model.events import Events
 from hushgraph.core.model.graph import Graph
+from hushgraph.core.settings.window import WindowSettings
 from hushgraph.core.window.engine import WindowEngine
-from hushgraph.core.window.settings import WindowSettings
 
 NO_NOISE = 1e9
 

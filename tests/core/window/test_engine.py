@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hushgraph.core.base.errors import HushgraphError, InputError
-from hushgraph.core.events import Events
+from hushgraph.core.model.events import Events
+from hushgraph.core.publish.publisher import Publisher
+from hushgraph.core.settings.window import WindowSettings
 from hushgraph.core.window.engine import WindowEngine
-from hushgraph.core.window.publisher import Publisher
-from hushgraph.core.window.settings import WindowSettings
 from tests.core.window.streams import NO_NOISE, events_of, random_events, run
 
 
@@ -147,8 +147,8 @@ def test_any_finite_epsilon_gives_a_valid_release(epsilon, options):
 
 
 def test_the_publisher_cannot_reach_exact_data():
-    script = "import sys, hushgraph.core.window.publisher; print(*sys.modules)"
+    script = "import sys, hushgraph.core.publish.publisher; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    secret = ["events", "window.exact", "window.curator", "privacy.noise"]
-    assert "hushgraph.core.window.segment" in loaded
+    secret = ["model.events", "curate"]
+    assert "hushgraph.core.model.segment" in loaded
     assert not {f"hushgraph.core.{name}" for name in secret} & set(loaded)

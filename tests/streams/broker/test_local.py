@@ -7,7 +7,7 @@ from hushgraph.core.base.errors import HushgraphError, HushgraphWarning, InputEr
 from hushgraph.streams.broker.java import KafkaUnavailableError, java_command
 from hushgraph.streams.broker.local import LocalBroker
 from hushgraph.streams.broker.ports import free_port, is_listening
-from tests.streams.records import create_topic, read_records, wait_for, write_records
+from tests.streams.records.samples import create_topic, read_records, wait_for, write_records
 
 
 def test_topics_survive_sigterm_and_no_broker_survives_its_parent(needs_apache, spawn, tmp_path):

@@ -14,16 +14,27 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from confluent_kafka import Consumer, Producer, TopicPartition
-from confluent_kafka.admin import AdminClient, NewTopic
+from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
+from confluent_kafka.admin import (
+    AdminClient,
+    AlterConfigOpType,
+    ConfigEntry,
+    ConfigResource,
+    NewTopic,
+)
 from prometheus_client.parser import text_string_to_metric_families
 
 from hushgraph.core.releases.decoding import decode_parts, label_of
 from hushgraph.streams.broker.ports import free_port
 from tests.streams.worker import launcher
 
-# A forked child imports the main module again, and pyarrow imports pandas if it is there.
-PRELOADED = ["hushgraph.streams.worker.serve", "pandas", "pytest", launcher.__name__]
+# What a worker imports only when it first needs it. A forked child imports the main module again,
+# and pyarrow imports pandas if it is there.
+PRELOADED = [
+    *("pytest", "pandas", "pyarrow.pandas_compat", "scipy.signal", "faust.tables.manager"),
+    *("faust.web.drivers.aiohttp", "faust.transport.drivers.aiokafka", "faust.worker"),
+    *("faust.assignor", "faust.topics", launcher.__name__),
+]
 VERTICES = 24
 EXACT = {"vertices": VERTICES, "epsilon": 1e6, "estimator": "raw", "rho": 0}
 QUIET = {"log_level": 0}
@@ -99,18 +110,23 @@ class Forked:
 
 
 class Worker:
-    """`hushgraph serve` itself if `command` is set, or else the launcher with these options."""
+    """`hushgraph serve` itself if `command` is set, or else the launcher with these options.
 
-    def __init__(self, config, log, *, command=False, **options):
+    `path` is a folder that the command imports from first.
+    """
+
+    def __init__(self, config, log, *, command=False, path=None, **options):
         self.port = free_port()
         self.log_path = log
         own = log.with_suffix(".toml")
         own.write_text(config.read_text().replace("[http]", f"[http]\nport = {self.port}"))
         with log.open("wb") as output:
             words = [sys.executable, "-m", "hushgraph.cli", "serve", str(own)]
-            self.process = (
-                subprocess.Popen(words, stderr=output) if command else Forked(own, log, options)
-            )
+            if command:
+                variables = os.environ | ({"PYTHONPATH": str(path)} if path else {})
+                self.process = subprocess.Popen(words, stderr=output, env=variables)
+            else:
+                self.process = Forked(own, log, options)
 
     def get(self, path):
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -167,6 +183,9 @@ class Worker:
     def wait_for_fault(self):
         wait_for(lambda: self.logged("fault"), f"the fault of {self.log_path}")
 
+    def freeze(self):
+        os.kill(self.process.pid, signal.SIGSTOP)
+
     def thaw(self):
         os.kill(self.process.pid, signal.SIGCONT)
 
@@ -187,7 +206,7 @@ class Tap:
                 "reconnect.backoff.max.ms": 500,
             }
         )
-        self._consumer.assign([TopicPartition(topic, 0, 0)])
+        self._consumer.assign([TopicPartition(topic, 0, OFFSET_BEGINNING)])
         self._records = []
         self.versions = defaultdict(set)
         self._parts = {}
@@ -200,6 +219,10 @@ class Tap:
     def wait_for_records(self, count):
         wait_for(lambda: len(self.records()) >= count, f"{count} records")
         return self._records
+
+    def wait_for_key(self, key):
+        """The first value with this key."""
+        return wait_for(lambda: [r.value() for r in self.records() if r.key() == key], key)[0]
 
     def complete(self):
         """The sequences of which every part has come."""
@@ -225,6 +248,17 @@ class Tap:
             )
             for sequence in range(count)
         ]
+
+    def wait_for_release(self, graph, sequence):
+        """One release, in a topic that may have lost others or be shared."""
+
+        def joined():
+            labelled = [(label_of(record.value()), record.value()) for record in self.records()]
+            own = [(k, v) for k, v in labelled if (k.graph, k.sequence) == (graph, sequence)]
+            parts = {label.part: value for label, value in own if label.parts == own[-1][0].parts}
+            return own and len(parts) == own[-1][0].parts and [v for _, v in sorted(parts.items())]
+
+        return decode_parts(wait_for(joined, f"release {sequence} of {graph}"))
 
     def close(self):
         self._consumer.close()
@@ -267,6 +301,44 @@ class Rig:
         self.admin.delete_topics([topic])[topic].result()
         wait_for(lambda: topic not in self.admin.list_topics(timeout=30).topics, topic)
         self._producers.clear()
+
+    def expire(self, topic, offset=-1, partition=0):
+        """Do what retention would to the records before `offset`, or to all."""
+        [answer] = self.admin.delete_records([TopicPartition(topic, partition, offset)]).values()
+        answer.result()
+
+    def alter(self, topic, **settings):
+        config = {key.replace("_", "."): str(value) for key, value in settings.items()}
+        resource = ConfigResource(
+            "topic",
+            topic,
+            incremental_configs=[
+                ConfigEntry(key, value, incremental_operation=AlterConfigOpType.SET)
+                for key, value in config.items()
+            ],
+        )
+        self.admin.incremental_alter_configs([resource])[resource].result()
+
+        def applied():
+            found = self.admin.describe_configs([resource])[resource].result()
+            return all(found[key].value == value for key, value in config.items())
+
+        wait_for(applied, f"the settings of {topic}")
+
+    def exists(self, topic):
+        return topic in self.admin.list_topics(timeout=30).topics
+
+    def status(self, cli, graph=None):
+        outcome = cli("status", self.config, graph or self.name, "--json")
+        assert outcome.out, outcome.err
+        found = json.loads(outcome.out)
+        assert outcome.code == (found["state"] == "stopped")
+        return found
+
+    def reset(self, cli, graph=None):
+        outcome = cli("reset", self.config, graph or self.name, "--yes")
+        assert outcome.code == 0, outcome.err
+        return json.loads(outcome.out)
 
     def producer(self, **settings):
         key = tuple(settings.items())

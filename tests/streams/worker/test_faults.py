@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.chaos import trials
+from tests.chaos import carrying_on, old_worker, trials
 from tests.streams.worker.rig import Rig
 
 
@@ -22,6 +22,23 @@ def test_kills_at_random_moments(rig):
 
 def test_kills_in_time_windows(rig):
     trials.kill_in_time_windows(rig, kills=2)
+
+
+def test_packed_records_on_several_partitions(rig):
+    carrying_on.packed_partitions(rig, kills=2)
+
+
+def test_an_owner_adds_its_cap_through_kills(rig):
+    carrying_on.capped_owner(rig, kills=3)
+
+
+def test_kills_around_growth(rig):
+    carrying_on.growth(rig, steps=["seal:committed"], noisy_hops=0)
+
+
+@pytest.mark.skipif(not old_worker.has_history(), reason="this clone lacks version 0.1")
+def test_a_killed_worker_of_the_last_version_is_carried_on(rig):
+    carrying_on.upgrade(rig)
 
 
 def test_a_commit_whose_outcome_is_unknown(rig):

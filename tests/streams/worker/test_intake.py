@@ -6,8 +6,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hushgraph.core.window.settings import WindowSettings
-from hushgraph.streams.config.loading import GraphConfig
+from hushgraph.core.settings.window import WindowSettings
+from hushgraph.streams.config import GraphConfig
 from hushgraph.streams.state.schema import Bookmark, Place
 from hushgraph.streams.worker.intake import CountIntake, TimeIntake
 from hushgraph.streams.worker.monitor import GraphMonitor
@@ -20,12 +20,15 @@ NOWHERE = Bookmark({}, {})
 class Names(list):
     """Stands for a hop's totals, and keeps the `u` of each event."""
 
+    nbytes = 100
+
     def add(self, events):
         self += events.u.tolist()
 
 
-def graph_of(**options):
+def graph_of(start=None, **options):
     settings = WindowSettings(vertices=200, epsilon=1, **options)
+    settings = settings if start is None else settings.starting_at(start)
     topics = {"input": "in", "output": "out", "dead_letters": "dead"}
     return GraphConfig(name="g", settings=settings, grace_seconds=0, horizon_seconds=100, **topics)
 
@@ -60,6 +63,16 @@ def test_count_positions_are_exactly_the_events_of_the_closed_hops():
     [closed] = feed(COUNTED, CountIntake(COUNTED.settings, Names, 1, closed.bookmark), topic)
     assert closed.hops == [[6, 4, 5]]
     assert closed.bookmark.positions == {0: Place(3), 1: Place(2)}
+
+
+def test_no_batch_moves_a_position_back():
+    intake = CountIntake(COUNTED.settings, Names, 1, Bookmark({1: Place(1, 3)}, {}))
+    values = [event(9, 0), packed([(u, 0) for u in range(6)])]
+    before = [Fetched(1, [], 1), fetched(1, values[:1])]
+    assert list(intake.add(Screen(COUNTED, []).screen(before, 0))) == []
+    assert intake.bookmark().positions == {1: Place(1, 3)}
+    [closed] = intake.add(Screen(COUNTED, []).screen([fetched(1, values)], 0))
+    assert closed.hops == [[3, 4, 5]]
 
 
 @given(st.lists(st.tuples(st.integers(0, 2), st.integers(1, 8), st.booleans()), max_size=24))
@@ -108,7 +121,7 @@ def test_a_backlog_too_large_to_hold_is_read_in_passes(arrivals, room):
     intake.max_open_bytes = 2500 * room
     while len(hops) < 8:
         feed(TIMED, intake, topic)
-        assert len(intake._open) <= room + 1
+        assert len(intake._firsts) <= room + 1
         hops += [hop for closed in intake.close(8) for hop in closed.hops]
         intake.rewind()
     for number, hop in enumerate(hops):

@@ -11,11 +11,11 @@ from aiokafka.record.default_records import _DefaultRecordBatchBuilderPy
 from confluent_kafka.admin import ConfigResource, NewPartitions
 
 from hushgraph.core.base.errors import HushgraphError
-from hushgraph.core.events import Events
+from hushgraph.core.model.events import Events
+from hushgraph.core.settings.window import WindowSettings
 from hushgraph.core.window.engine import WindowEngine
-from hushgraph.core.window.settings import WindowSettings
 from hushgraph.streams.broker.ports import free_port
-from hushgraph.streams.config.loading import HttpConfig
+from hushgraph.streams.config import HttpConfig
 from hushgraph.streams.worker import serve
 from tests.streams.worker.rig import (
     EXACT,

@@ -1,1 +1,0 @@
-"""From noisy sums to a sparse graph. Nothing here sees exact data."""

@@ -1,0 +1,1 @@
+"""Method `communities`: groups from noisy counts, and a graph drawn to their flows."""

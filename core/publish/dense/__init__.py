@@ -1,0 +1,1 @@
+"""Estimates from a noisy value for every pair."""

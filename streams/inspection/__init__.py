@@ -1,0 +1,1 @@
+"""Looking at a graph's topics and cluster without writing anything. Results hold raw data."""

@@ -1,0 +1,3 @@
+from tests.streams.records.conftest import rig, stand_in
+
+__all__ = ["rig", "stand_in"]
