@@ -1,10 +1,14 @@
 """How near the releases of the public streams are to their true windows, at ε = 1."""
 
+from itertools import product
+
 import numpy as np
 
 from hushgraph.core.model.events import Events
+from hushgraph.core.model.graph import Graph
 from hushgraph.core.settings.window import WindowSettings
 from hushgraph.core.window.engine import WindowEngine
+from tests.benchmarks.coverage import Coverage
 from tests.benchmarks.harness import Figure
 from tests.benchmarks.streams import load_stream
 from tests.benchmarks.true_errors import measure_static, measure_windows
@@ -57,6 +61,28 @@ def bench_email():
 def bench_other_streams():
     yield from figures("CollegeMsg", *measure_windows("CollegeMsg", 24_000, 4000, runs=3))
     yield from figures("generated", *measure_windows("generated", 84_000, 7000, runs=2))
+
+
+def bench_held_out():
+    """Calibrate nothing on this stream, so that it stays a test of the fit and its intervals."""
+    yield from figures("asoiaf", *measure_windows("asoiaf", 24_000, 2000, runs=5))
+
+
+def bench_mostly_idle(window=60_000):
+    size, events = load_stream("sx-mathoverflow")
+    names = list(map(str, range(size)))
+    for epsilon, estimator in product((1, 4), ("fit", "raw")):
+        options = {"window": window, "hop": window // 3, "estimator": estimator}
+        engine = WindowEngine(WindowSettings(vertices=size, epsilon=epsilon, **options))
+        coverage, active = Coverage(), []
+        for release in engine.push(events)[2::3]:
+            inside = events[release.window.start : release.window.end]
+            truth = Graph.from_pairs(names, inside.u, inside.v, inside.w)
+            coverage.add_active_cuts(release, truth)
+            active.append(np.mean(truth.degrees() > 0))
+        case = f"sx-mathoverflow, {np.mean(active):.0%} active, ε = {epsilon}, {estimator}"
+        for kind, (covered, _) in coverage.results().items():
+            yield Figure(f"{case}: {kind}", f"cover {covered:.1%}", "≥ 90%", covered >= 0.9)
 
 
 def bench_gaussian():

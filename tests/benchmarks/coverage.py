@@ -25,6 +25,15 @@ class Coverage:
         for kind, members in sets:
             self._add(kind, intervals.cut(members), release, truth, members, ~members)
 
+    def add_active_cuts(self, release, truth, draws=60):
+        """Sets drawn from the vertices that have an event, as a reader who knows them may ask."""
+        intervals, degrees = Intervals(release), truth.degrees()
+        for kind, count in ("single active vertices", 1), ("sets of 5 active vertices", 5):
+            for _ in range(draws):
+                members = np.zeros(len(degrees), bool)
+                members[self._rng.choice(np.flatnonzero(degrees), count, replace=False)] = True
+                self._add(kind, intervals.cut(members), release, truth, members, ~members)
+
     def add_flows(self, release, truth, labels):
         intervals, groups = Intervals(release), [labels == label for label in np.unique(labels)]
         for at, first in enumerate(groups):

@@ -23,6 +23,14 @@ def load_stream(name, *, timed=False):
     return len(names), Events(ends[:, 0], ends[:, 1], np.ones(len(rows)), times)
 
 
+def shuffled_mentions():
+    """An event for each unit of weight in a network of a saga's characters, in random order."""
+    rows = np.loadtxt(data_file("asoiaf-all-edges.csv"), str, delimiter=",", skiprows=1)
+    names, ends = np.unique(rows[:, :2], return_inverse=True)
+    ends = np.random.default_rng(0).permutation(np.repeat(ends, rows[:, -1].astype(int), axis=0))
+    return len(names), Events(ends[:, 0], ends[:, 1], np.ones(len(ends)))
+
+
 def contact_events(size, count, *, groups, inside, seed=0):
     """Some vertices are busier than others, and some pairs far closer.
 

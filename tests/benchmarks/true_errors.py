@@ -19,7 +19,7 @@ from hushgraph.core.settings.window import WindowSettings
 from hushgraph.core.static.release import release_graph
 from hushgraph.core.window.engine import WindowEngine
 from tests.benchmarks.coverage import Coverage
-from tests.benchmarks.streams import contact_events, load_stream
+from tests.benchmarks.streams import contact_events, load_stream, shuffled_mentions
 
 CLUSTERS = 10
 _FIELDS = "cut,agreement,eigenvalues,spectral,error,bound,checkpoints"
@@ -38,6 +38,8 @@ class Truth:
 def _stream(name):
     if name == "generated":
         return 330, contact_events(330, 150_000, groups=10, inside=0.85)
+    if name == "asoiaf":
+        return shuffled_mentions()
     return load_stream(name)
 
 
