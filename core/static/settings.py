@@ -54,6 +54,8 @@ class StaticSettings:
             # This checks that the pairs fit in memory, and warns where Gaussian noise is unsound.
             chosen |= {"mechanism": "gaussian"} if gaussian else {"mechanism": "laplace"}
         whole = OneHop(**chosen)
+        if (groups := whole.population.groups) is not None:  # A pipe can be read only once.
+            chosen["groups"] = dict(zip(whole.population.listed.names, groups, strict=True))
         self._check_simple(whole)
         untouched = (options["mechanism"], options["engine"]) == ("auto", "auto")
         if method == "auto" and simple and untouched and _drowns_single_edges(whole):

@@ -1,6 +1,7 @@
 """Capped units, groups, strangers and discovery in a static release."""
 
 import math
+import os
 
 import networkx as nx
 import numpy as np
@@ -238,3 +239,14 @@ def test_a_run_that_fails_after_its_noise_stays_charged(tmp_path, monkeypatch):
     with pytest.raises(TypeError):
         exact(epsilon=1, method="communities", budget=path)
     assert read_budget(path).left == (0, 0)
+
+
+def test_a_roster_may_come_from_a_pipe():
+    options = {"epsilon": NO_NOISE, "protect": "sender", "cap": 100}
+    read, write = os.pipe()
+    with os.fdopen(write, "w") as pipe:
+        pipe.write("name,group\n" + "".join(f"{name},{group}\n" for name, group in ROSTER.items()))
+    with os.fdopen(read):
+        release = release_graph(pd.DataFrame(ROWS), groups=f"/dev/fd/{read}", **options)
+    assert list(release.vertices) == ["G", "H"]
+    assert release.network.w == pytest.approx([10], abs=0.1)
