@@ -15,7 +15,7 @@ from hushgraph.core.base.errors import InputError
 from hushgraph.core.query.name_lists import QUOTING, split_names, split_pair
 
 from .options import add_output_option, add_reader_options, reader_options
-from .series_options import ALL, add_groups_option, add_sequence_option, check_output_is_not
+from .series_options import ALL, add_groups_option, add_sequence_option
 from .terminal import notice, progress_bar
 
 if TYPE_CHECKING:
@@ -81,7 +81,6 @@ def _add_shared_arguments(parser: argparse.ArgumentParser, *, series: bool) -> N
 def run(arguments: argparse.Namespace) -> None:
     from hushgraph.core.files.output import open_output
 
-    check_output_is_not(arguments, "set_file", "other_file", "groups")
     question = _question(arguments)
     series = arguments.sequence == ALL or arguments.kind == "changes"
     with open_output(arguments.output) as out:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import argparse
 
 from .options import add_output_option
-from .series_options import add_page_options, check_output_is_not
+from .series_options import add_page_options
 from .terminal import progress_bar
 
 __all__ = ["EXAMPLE", "add_arguments", "run"]
@@ -28,7 +28,6 @@ def run(arguments: argparse.Namespace) -> None:
     from hushgraph.core.files.release_files import read_releases
     from hushgraph.core.report.page import render_report
 
-    check_output_is_not(arguments, "groups")
     with open_output(arguments.output) as out:
         with progress_bar() as progress:
             page = render_report(

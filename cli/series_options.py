@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import os
-
-from hushgraph.core.base.errors import InputError
 
 __all__ = [
     "ALL",
     "add_groups_option",
     "add_page_options",
     "add_sequence_option",
-    "check_output_is_not",
 ]
 
 ALL = "all"
@@ -37,15 +33,6 @@ def add_page_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-k", type=int, help="clusters to colour (default: from the spectrum)")
     add_groups_option(parser, "colour by these, and show their flows")
     parser.add_argument("--title", help="the heading (default: the graph's name, or the file's)")
-
-
-def check_output_is_not(arguments: argparse.Namespace, *inputs: str) -> None:
-    """Refuse an output that is one of the files under these argument names."""
-    output = arguments.output
-    for path in (getattr(arguments, name, None) for name in inputs):
-        both = path and output and os.path.isfile(path) and os.path.isfile(output)
-        if both and os.path.samefile(str(path), output):
-            raise InputError(f"-o {output} would overwrite the input; choose another name")
 
 
 def _sequence(text: str) -> int | str:

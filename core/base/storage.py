@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import msgspec
@@ -31,13 +31,18 @@ def pack(
     return zlib.crc32(body).to_bytes(4, "big") + body
 
 
-def unpack(kind: str, version: int, data: bytes) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
-    """Undo `pack`. Raises `HushgraphError` for damage, another kind or another format."""
+def unpack(
+    kind: str, version: int, data: bytes, *, older: Collection[int] = ()
+) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+    """Undo `pack`. Raises `HushgraphError` for damage, another kind or another format.
+
+    The formats in `older` are read as well as `version`.
+    """
     body = memoryview(data)[4:]
     if not body or zlib.crc32(body).to_bytes(4, "big") != data[:4]:
         raise HushgraphError(f"a stored {kind} is damaged: its checksum is wrong")
     packed = msgspec.msgpack.decode(body, type=_Packed)
-    if (packed.kind, packed.format) != (kind, version):
+    if packed.kind != kind or packed.format not in (version, *older):
         raise HushgraphError(
             f"expected a {kind} of format {version}, found a {packed.kind} of format"
             f" {packed.format}"

@@ -9,11 +9,11 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from .errors import InputError
 
-__all__ = ["EARLIEST", "LATEST", "parse_iso", "parse_time", "time_zone", "unix_seconds"]
+__all__ = ["EARLIEST", "LATEST", "NUMBER", "parse_iso", "parse_time", "time_zone", "unix_seconds"]
 
 EARLIEST = -62_135_596_800.0  # the year 1
 LATEST = 253_402_300_800.0  # the year 10000
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # `fromisoformat` takes any character between date and clock, and reads "10.30" as 10:00:00.3.
 _ISO = re.compile(
     r"\d{4}-?(\d\d-?\d\d|W\d\d-?\d)"
@@ -40,7 +40,7 @@ def parse_time(value: str | float, zone: tzinfo | None = None) -> float:
     seconds: float | None = None
     if isinstance(value, str):
         text = value.strip()
-        seconds = float(text) if _NUMBER.fullmatch(text) else parse_iso(text, zone)
+        seconds = float(text) if NUMBER.fullmatch(text) else parse_iso(text, zone)
     elif isinstance(value, int | float) and not isinstance(value, bool):
         seconds = value
     if seconds is None or not -math.inf < seconds < math.inf:

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..base.durations import largest_unit
 from ..releases.release import Privacy
 
 __all__ = ["Unit"]
-
-_SPANS = {"week": 604_800, "day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,5 @@ class Unit:
         period = self.period
         if not isinstance(period, int):
             return {None: "one hop", "all": "the whole run"}.get(period, str(period))
-        name = next(name for name, seconds in _SPANS.items() if period % seconds == 0)
-        count = period // _SPANS[name]
+        count, name = largest_unit(period)
         return f"one {name}" if count == 1 else f"{count:,} {name}s"

@@ -27,7 +27,7 @@ from .measures import closest_partners
 from .results import Evaluation, ReleaseEvaluation
 from .run import Repeated, Run
 from .timeline import Timeline
-from .truth import uncapped
+from .truth import Weights, uncapped
 
 __all__ = ["Evaluation", "ReleaseEvaluation", "evaluate"]
 
@@ -115,7 +115,7 @@ class _Evaluator:
         self._timeline, self._run, self._k = timeline, run, k
         self._caps = CapComparison(timeline, run, caps) if run.capped else None
         self._compared_until = -math.inf
-        self._last: tuple[Release, Population] | None = None
+        self._last: tuple[Release, Population, Weights] | None = None
         self._rows: list[ReleaseEvaluation] = []
 
     def add(self, release: Release, population: Population) -> None:
@@ -126,11 +126,11 @@ class _Evaluator:
             yardstick = Yardstick(truth, self._k)
             found, norm = yardstick.of_release(release)
             baseline, clusters = yardstick.of_degrees_alone(), yardstick.cluster_count
-            self._last = release, population
+            self._last = release, population, whole
             # Windows that overlap would repeat much of the work, and tell little more.
             start = release.window.start if release.window else 0
             if not release.filling and start >= self._compared_until:
-                self._compare_caps(release, population)
+                self._compare_caps(release, population, whole)
         of_people = population.groups is None and whole.graph.edge_count > 0
         weight = whole.total + left_out
         self._rows.append(
@@ -166,9 +166,8 @@ class _Evaluator:
             releases=rows,
         )
 
-    def _compare_caps(self, release: Release, population: Population) -> None:
+    def _compare_caps(self, release: Release, population: Population, whole: Weights) -> None:
         if self._caps:
-            whole, _ = uncapped(self._timeline, self._run, release, population)
             self._caps.add(release, population, whole, true_clusters(whole, self._k))
         self._compared_until = release.window.end if release.window else math.inf
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.arrays import Floats, Ints
 
@@ -52,10 +54,13 @@ def upper_matrix(values: Floats, diagonal: Floats) -> Floats:
     return matrix
 
 
-def add_by_pair(numbers: Sequence[Ints], values: Sequence[Ints]) -> tuple[Ints, Ints]:
-    """The distinct pair numbers, sorted, and the exact total of the values of each."""
+def add_by_pair(
+    numbers: Sequence[Ints], values: Sequence[NDArray[Any]]
+) -> tuple[Ints, NDArray[Any]]:
+    """The distinct pair numbers, sorted, and the total of each. Whole values add up exactly."""
     every = np.concatenate(numbers, dtype=np.int64)
-    order = np.argsort(every)
+    order = np.argsort(every, kind="stable")  # It only has to merge sorted runs.
     every = every[order]
     starts = np.flatnonzero(np.diff(every, prepend=-1))
-    return every[starts], np.add.reduceat(np.concatenate(values, dtype=np.int64)[order], starts)
+    wide = np.result_type(np.int64, *values)
+    return every[starts], np.add.reduceat(np.concatenate(values, dtype=wide)[order], starts)

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Floats, Ints
-from ..base.errors import HushgraphError
 from ..base.storage import pack, unpack
 from .pairs import add_by_pair, pair_count, pair_ends, pair_numbers
 
@@ -66,6 +65,13 @@ class Segment:
     def size(self) -> int:
         """The number of vertices."""
         return len(self.degrees)
+
+    @property
+    def sizes(self) -> Ints:
+        """The number of vertices in each hop."""
+        if self.ledger is None:
+            return np.full(self.hops, self.size, np.int64)
+        return Ledger(*self.ledger.T).sizes.astype(np.int64)
 
     def by_hop(self) -> Floats:
         """`ledger`, or without one the segment's sums spread evenly over its hops."""
@@ -131,10 +137,7 @@ class Segment:
     @classmethod
     def from_bytes(cls, data: bytes) -> Segment:
         """Undo `to_bytes`, of either format. Raises `HushgraphError` if the bytes are damaged."""
-        try:
-            fields, arrays = unpack(_KIND, _PLAIN_FORMAT, data)
-        except HushgraphError:
-            fields, arrays = unpack(_KIND, _FORMAT, data)
+        fields, arrays = unpack(_KIND, _FORMAT, data, older=[_PLAIN_FORMAT])
         first, hops = fields["first"], fields["hops"]
         pairs, within, ledger = map(arrays.get, ("pairs", "within", "ledger"))
         raw = None

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.arrays import Floats, Ints
-from ..model.segment import Segment
 from ..privacy.mechanisms import Mechanism
 from .dense_bounds import DenseBounds
 from .estimator import Estimate, NoisyWindow
@@ -50,9 +49,6 @@ class CellEstimator:
 
     def grow(self, names: Sequence[str], places: Ints) -> None:
         self._names = names
-
-    def observe(self, hop: Segment) -> None:
-        """The estimate needs only the window's sums."""
 
     def memory(self) -> bytes:
         return b""

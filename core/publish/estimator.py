@@ -55,11 +55,8 @@ class Estimator(Protocol):
     def grow(self, names: Sequence[str], places: Ints) -> None:
         """The next hop has these vertices, and the earlier ones are at `places` among them."""
 
-    def observe(self, hop: Segment) -> None:
-        """See each hop once, as it was measured, before the window that ends with it."""
-
     def estimate(self, window: NoisyWindow, max_edges: int, rng: np.random.Generator) -> Estimate:
-        """Called once after each `observe`."""
+        """Called once for each hop."""
 
     def stands_out(self, sums: NoisySums) -> bool:
         """`structure` for a `raw` release, which is not estimated."""

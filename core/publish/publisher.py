@@ -79,8 +79,6 @@ class Publisher:
             if hop.size != self._engine.size:
                 self._resize(hop.size)
             self._list.push(self._engine.settled(hop))
-            if self._settings.estimator == "fit":
-                self._engine.estimator.observe(hop)
             return self._release()
 
     def _fills_the_cores(self, size: int) -> bool:

@@ -13,8 +13,8 @@ from ..linalg.matrices import EdgeStored, HalfStored, dense_upper, is_large
 from ..linalg.norm import spectral_norm
 from ..model.components import upper_triangle
 from ..model.graph import Graph
-from ..model.pairs import pair_ends, pair_numbers
-from ..model.segment import Ledger, Segment
+from ..model.pairs import add_by_pair, pair_ends, pair_numbers
+from ..model.segment import Segment
 
 __all__ = ["NoisySums", "weighted_sum"]
 
@@ -94,7 +94,7 @@ class NoisySums:
 def weighted_sum(segments: Sequence[Segment], weights: Sequence[float]) -> NoisySums:
     """Σ weight × segment, for segments that have the same vertices."""
     shares = np.repeat(weights, [segment.hops for segment in segments])
-    sizes = Ledger(*np.concatenate([s.by_hop() for s in segments]).T).sizes.astype(np.int64)
+    sizes = np.concatenate([segment.sizes for segment in segments])
     degrees = _added([segment.degrees for segment in segments], weights)
     loops = [segment.within for segment in segments if segment.within is not None]
     within = _added(loops, weights) if loops else None
@@ -103,11 +103,7 @@ def weighted_sum(segments: Sequence[Segment], weights: Sequence[float]) -> Noisy
         totals = _added([segment.totals for segment in segments], weights)
         return NoisySums(degrees, totals, None, shares, within, sizes)
     scaled = [weight * segment.totals for segment, weight in zip(segments, weights, strict=True)]
-    every = np.concatenate(numbers)
-    order = np.argsort(every, kind="stable")  # It only has to merge sorted runs.
-    every = every[order]
-    starts = np.flatnonzero(np.diff(every, prepend=-1))
-    pairs, totals = every[starts], np.add.reduceat(np.concatenate(scaled)[order], starts)
+    pairs, totals = add_by_pair(numbers, scaled)
     return NoisySums(degrees, totals, pairs, shares, within, sizes)
 
 

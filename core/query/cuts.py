@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from typing import Literal, TypeAlias, get_args
 
@@ -14,7 +13,7 @@ from ..base.arrays import Bools
 from ..base.errors import InputError
 from ..files.convert import GraphLike
 from ..releases.release import Release
-from .intervals import Intervals
+from .intervals import Intervals, cut_bound
 from .standing import warn_if_noise
 from .subject import Subject
 
@@ -67,7 +66,7 @@ def cut_value(
         return CutValue(value)
     warn_if_noise(graph)
     n, s, t = subject.size, int(first.sum()), int(second.sum())
-    bound = graph.error_bound * math.sqrt(s * (n - s) * t * (n - t)) / n
+    bound = cut_bound(graph.error_bound, n, s, t)
     low, high = Intervals(graph).between(first, second) if t else (0, 0)
     return CutValue(value, bound, (float(low), float(high)))
 

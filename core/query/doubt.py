@@ -7,6 +7,8 @@ agreement with the true clusters on contact, email and generated streams.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints
@@ -31,7 +33,7 @@ def doubtful(subject: Subject, labels: Ints, noise: Noise | None) -> Bools:
     weights, inside = graph.w - subject.overlay, labels[graph.u] == labels[graph.v]
 
     def by_vertex(values: Floats) -> Floats:
-        return np.asarray(np.bincount(graph.u, values, n) + np.bincount(graph.v, values, n))
+        return replace(graph, w=values).degrees()
 
     share = np.bincount(labels, degrees)[labels] / degrees.sum()
     excess = by_vertex(weights * inside) - share * degrees

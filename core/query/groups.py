@@ -12,13 +12,13 @@ import numpy as np
 from ..base.arrays import Ints
 from ..base.errors import InputError
 from ..files.vertex_files import read_groups
+from ..model.reading import OTHER
 from ..model.vertices import VertexSet, sorted_names
 
 __all__ = ["Grouping", "Roster", "RosterLike"]
 
 RosterLike: TypeAlias = "Mapping[Any, Any] | str | os.PathLike[str] | Roster"
 
-_OTHER = "(other)"
 _UNLISTED = "(unlisted)"
 _MOST_NAMED = 10
 
@@ -78,17 +78,17 @@ class Roster:
             raise InputError(str(self.lacking(names)))
         own = [group or _UNLISTED for group in found]
         present = set(own)
-        order = dict.fromkeys(g for g in [*self.groups, _OTHER, _UNLISTED] if g in present)
+        order = dict.fromkeys(g for g in [*self.groups, OTHER, _UNLISTED] if g in present)
         number = {group: position for position, group in enumerate(order)}
         return Grouping(list(order), np.array([number[group] for group in own], np.int64))
 
     def _lookup(self, names: Sequence[str]) -> list[str | None]:
         # A release that was made with this roster has the groups for its vertices. That comes
         # first, as groups numbered 1 to 10 are also among people numbered 1 to 200.
-        if set(names) - {_OTHER} == set(self.groups) - {_OTHER}:
+        if set(names) - {OTHER} == set(self.groups) - {OTHER}:
             return list(names)
         places = self._names.positions(names).tolist()
         return [
-            self._group_of[place] if place >= 0 else (_OTHER if name == _OTHER else None)
+            self._group_of[place] if place >= 0 else (OTHER if name == OTHER else None)
             for name, place in zip(names, places, strict=True)
         ]

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from ..base.durations import largest_unit
 from ..releases.release import Privacy, Window
 
 __all__ = ["Unit", "is_counted", "unit_of"]
 
-_LENGTHS = {"week": 604_800, "day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 # Whose events a unit holds, and what a reader might take for protected that is not.
 _CAPPED = {
     "pair": (
@@ -112,6 +112,5 @@ def _length(period: int | str | None) -> str:
         return "1 month" if months[1] == "1" else f"{months[1]} months"
     if not isinstance(period, int) or period < 1:
         return str(period or "one hop")
-    word, seconds = next(item for item in _LENGTHS.items() if period % item[1] == 0)
-    count = period // seconds
+    count, word = largest_unit(period)
     return f"1 {word}" if count == 1 else f"{count:,} {word}s"

@@ -14,6 +14,7 @@ from hushgraph.core.base.errors import HushgraphError, InputError
 from ..kafka.admin import TopicSpec, ensure_topics
 from ..kafka.connection import Connection
 from ..kafka.outage import OutageWatch
+from ..kafka.patches.scope import CLIENT_ID
 from ..records.packing import MAX_RECORD_BYTES, Record
 
 __all__ = ["Sender"]
@@ -49,7 +50,7 @@ class Sender:
         if not 0 <= self._partition < partitions:
             raise InputError(f"partition: the topic {name} has partitions 0 to {partitions - 1}")
         self._producer = AIOKafkaProducer(
-            client_id="hushgraph-produce",
+            client_id=f"{CLIENT_ID}-produce",
             enable_idempotence=True,
             compression_type=self._compression,
             max_batch_size=2 * MAX_RECORD_BYTES,

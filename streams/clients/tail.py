@@ -17,6 +17,7 @@ from ..kafka.cluster import Cluster, InterruptionError, open_cluster
 from ..kafka.connection import Connection
 from ..kafka.logs import describe
 from ..kafka.outage import OutageWatch
+from ..kafka.patches.scope import CLIENT_ID
 from .group import Group, Progress
 
 __all__ = ["Tail", "TopicGoneError"]
@@ -133,7 +134,7 @@ class Tail:
             self._next = dict(self.resumed.offsets)
         consumer = self._cluster.consumer(
             committed=True,
-            client_id="hushgraph-consume",
+            client_id=f"{CLIENT_ID}-consume",
             auto_offset_reset="earliest",
             fetch_max_bytes=_FETCH_BYTES,
             max_partition_fetch_bytes=_FETCH_BYTES // 2,

@@ -10,6 +10,7 @@ from typing import Any
 
 from hushgraph.core.base.errors import InputError
 
+from ..kafka.table_values import text_or_path
 from ..records.mapping import FIELDS, TIME_UNITS, RecordMapping
 from ..records.paths import parse_path
 from ..records.registry import Registry
@@ -23,13 +24,9 @@ def read_registry(table: Mapping[str, Any], folder: Path) -> Registry:
         if key.endswith("password"):
             raise InputError(f"{key}: keep it out of the config: use {key}_env or {key}_file")
     refuse_unknown(table, tuple(signature(Registry).parameters))
-    options: dict[str, Any] = {}
-    for key, value in table.items():
-        if key == "url" and isinstance(value, list):
-            value = ",".join(map(str, value))
-        if not isinstance(value, str) or not value:
-            raise InputError(f"{key} must be text, and not empty")
-        options[key] = folder / Path(value).expanduser() if key.endswith("_file") else value
+    options: dict[str, Any] = {
+        key: text_or_path(key, value, folder, addresses="url") for key, value in table.items()
+    }
     if "url" not in options:
         raise InputError('url is required, as in url = "http://127.0.0.1:8081"')
     return Registry(**options)

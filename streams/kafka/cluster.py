@@ -22,7 +22,7 @@ from .patches.headers import tolerate_header_keys
 from .patches.lifecycle import close_consumer
 from .patches.scope import CLIENT_ID
 from .patches.topic_ids import Topic, TopicsRequest, topics_in
-from .patience import InterruptionError, close_quietly, patience
+from .patience import InterruptionError, patience
 from .probe import BEGINNING, END, STABLE_END, Probe, shared_probe
 from .record import Record
 
@@ -30,7 +30,6 @@ __all__ = [
     "Cluster",
     "InterruptionError",
     "LogReader",
-    "close_quietly",
     "open_cluster",
     "patience",
     "retrying",
@@ -194,8 +193,18 @@ class Cluster:
 
     @asynccontextmanager
     async def consumer(self, *, committed: bool, **options: Any) -> AsyncIterator[Any]:
-        async with _consumer(self.connection, committed, **options) as consumer:
+        defaults = {"client_id": CLIENT_ID, "auto_offset_reset": "none"}
+        consumer = AIOKafkaConsumer(
+            **self.connection.client_options() | defaults | options,
+            isolation_level="read_committed" if committed else "read_uncommitted",
+            enable_auto_commit=False,
+        )
+        try:
+            async with patience():
+                await consumer.start()
             yield consumer
+        finally:
+            await close_consumer(consumer)
 
     @asynccontextmanager
     async def reader(self, *, committed: bool) -> AsyncIterator[LogReader]:
@@ -220,19 +229,3 @@ async def visit_cluster(connection: Connection) -> AsyncIterator[Cluster]:
             yield cluster
     except (KafkaError, TimeoutError) as error:
         raise HushgraphError(f"Kafka at {connection.bootstrap}: {describe(error)}") from None
-
-
-@asynccontextmanager
-async def _consumer(connection: Connection, committed: bool, **options: Any) -> AsyncIterator[Any]:
-    defaults = {"client_id": CLIENT_ID, "auto_offset_reset": "none"}
-    consumer = AIOKafkaConsumer(
-        **connection.client_options() | defaults | options,
-        isolation_level="read_committed" if committed else "read_uncommitted",
-        enable_auto_commit=False,
-    )
-    try:
-        async with patience():
-            await consumer.start()
-        yield consumer
-    finally:
-        await close_consumer(consumer)

@@ -25,6 +25,8 @@ from .credentials import read_secret, tls_context
 from .patches.auto_creation import never_create_topics
 from .patches.control_batches import tolerate_empty_markers
 from .patches.reauthentication import renew_sasl_sessions
+from .patches.scope import CLIENT_ID
+from .table_values import text_or_path
 
 __all__ = ["Connection", "as_connection"]
 
@@ -89,11 +91,7 @@ class Connection:
             if key not in known:
                 guess = "".join(f"; did you mean {k}?" for k in get_close_matches(key, known, 1))
                 raise InputError(f"unknown key {key!r}{guess}")
-            if key == "bootstrap" and isinstance(value, list):
-                value = ",".join(map(str, value))
-            if not isinstance(value, str) or not value:
-                raise InputError(f"{key} must be text, and not empty")
-            options[key] = folder / Path(value).expanduser() if key.endswith("_file") else value
+            options[key] = text_or_path(key, value, folder, addresses="bootstrap")
         if "bootstrap" not in options:
             raise InputError('bootstrap is required, as in bootstrap = "127.0.0.1:9092"')
         return cls(**options)
@@ -142,7 +140,7 @@ class Connection:
         """What is wrong with one broker, if anything. aiokafka's own bootstrap hides the cause."""
         try:
             async with asyncio.timeout(timeout_seconds):
-                link = await create_conn(host, port, client_id="hushgraph", **self._security)
+                link = await create_conn(host, port, client_id=CLIENT_ID, **self._security)
                 try:
                     await link.send(MetadataRequest([]))
                 finally:

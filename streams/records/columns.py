@@ -137,7 +137,7 @@ class PlainColumns(Columns):
         super().__init__(records)
         values = screened([record.value or b"" for record in records])
         if not (values and len(values[0]) >= _LONG_BYTES and self._read_plainly_packed(values)):
-            self._read(iter(values))
+            self._read(values)
 
     def _read_plainly_packed(self, values: Sequence[bytes]) -> bool:
         """A shortcut to what `_read` would give. It changes nothing unless it takes them all."""
@@ -161,13 +161,13 @@ class PlainColumns(Columns):
         self.packed = set(range(len(records)))
         return True
 
-    def _read(self, values: Iterator[bytes]) -> None:
-        done = 0
+    def _read(self, values: Sequence[bytes]) -> None:
+        done, rest = 0, iter(values)
         while done < len(self.records):
-            done += self._read_singles(values)
+            done += self._read_singles(rest)
             if done < len(self.records):
                 try:
-                    self._read_other(done)
+                    self._read_other(done, values[done])
                 except UnusableError as error:
                     self.refuse(done, error)
                 done += 1
@@ -186,14 +186,14 @@ class PlainColumns(Columns):
             self.t += [single.t for single in singles]
         return len(singles)
 
-    def _read_other(self, row: int) -> None:
+    def _read_other(self, row: int, screened_value: bytes) -> None:
         value = self.records[row].value
         if value is None:
             raise UnusableError("the record is null")
         if is_framed(value) and len(value) <= MAX_RECORD_BYTES:
             raise UnusableError(NO_REGISTRY)
         try:
-            packed = _decode_packed(screened([value])[0])
+            packed = _decode_packed(screened_value)
             fields = {name: getattr(packed, name) for name in "uvwt"}
             if packed.w is msgspec.UNSET:
                 del fields["w"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
@@ -14,7 +14,6 @@ from hushgraph.core.base.arrays import Bools, Floats, Ints
 from hushgraph.core.base.times import LATEST
 from hushgraph.core.model.events import Events
 from hushgraph.core.model.reading import BAD, LEFT_OUT, LONGEST_NAME, OTHER, Reading
-from hushgraph.core.model.vertices import VertexSet
 
 from ..kafka.record import Record
 from .columns import Columns, PlainColumns, Rejection
@@ -24,7 +23,7 @@ from .mapping import FIELDS, TIME_UNITS, RecordMapping
 from .registry import Registry
 from .values import Ends, ends, texts, times, weights
 
-__all__ = ["Decoded", "Decoder", "decode_records"]
+__all__ = ["Decoded", "Decoder"]
 
 _PLAIN_PIECE_BYTES = 160_000
 _MAPPED_PIECE_BYTES = 2_000_000  # most of such a record is never made into objects
@@ -45,14 +44,7 @@ class Decoded:
     offsets: Ints
     places: Ints
     rejections: list[Rejection]
-    skipped: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-
-
-def decode_records(
-    records: Sequence[Record], vertices: VertexSet | Reading, *, cutoffs: Floats | None = None
-) -> Decoded:
-    """`Decoder.decode` for plain JSON records."""
-    return Decoder(Reading.of(vertices)).decode(records, cutoffs)
+    skipped: Ints
 
 
 class Decoder:

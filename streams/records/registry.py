@@ -119,11 +119,11 @@ class RegistryClient:
 
     async def check(self) -> None:
         """Ask as the worker would, for an id that no schema is likely to have."""
-        await self._get(f"/schemas/ids/{_LARGEST_ID}", _Entry)
+        await self._get(f"/schemas/ids/{_LARGEST_ID}")
 
     async def schema(self, number: int) -> Schema | None:
         """None if there is no such id. Raises `SchemaError` if a reference leads nowhere."""
-        entry = None if number > _LARGEST_ID else await self._get(f"/schemas/ids/{number}", _Entry)
+        entry = None if number > _LARGEST_ID else await self._get(f"/schemas/ids/{number}")
         if entry is None:
             return None
         kind, references = entry.schema_type or "AVRO", dict[str, str]()
@@ -141,19 +141,19 @@ class RegistryClient:
             subject, version = quote(reference.subject, safe=""), reference.version
             path = f"/subjects/{subject}/versions/{version}"
             # Records outlive the subjects of their schemas. Not every registry has that option.
-            inner = await self._get(path, _Entry) or await self._get(f"{path}?deleted=true", _Entry)
+            inner = await self._get(path) or await self._get(f"{path}?deleted=true")
             if inner is None:
                 raise SchemaError(f"it refers to version {version} of {subject}, which is gone")
             await self._follow(inner, found, seen)
             found[reference.name] = inner.schema
 
-    async def _get(self, path: str, kind: Any) -> Any:
+    async def _get(self, path: str) -> _Entry | None:
         import aiohttp
 
         problems = []
         for url in list(self._urls):
             try:
-                answer = _understood(*await self._request(url + path), kind)
+                answer = _understood(*await self._request(url + path))
             except RegistryError as error:
                 cause = str(error)
             except (aiohttp.ClientError, OSError, ValueError) as error:
@@ -175,11 +175,11 @@ class RegistryClient:
             return answer.status, bytes(body)
 
 
-def _understood(status: int, body: bytes, kind: Any) -> Any:
+def _understood(status: int, body: bytes) -> _Entry | None:
     """The body is never quoted, since a proxy's error page can repeat the request's headers."""
     try:
         if status == 200:
-            return msgspec.json.decode(body, type=kind)
+            return msgspec.json.decode(body, type=_Entry)
         if status == 404 and msgspec.json.decode(body, type=_Failure).error_code in _NOT_REGISTERED:
             return None
     except (ValueError, RecursionError):

@@ -6,7 +6,6 @@ Each value is judged alone: the quick way for a well-typed column gives what the
 from __future__ import annotations
 
 import math
-import re
 from array import array
 from contextlib import suppress
 from datetime import date, datetime, time, tzinfo
@@ -18,7 +17,7 @@ import numpy as np
 import pyarrow as pa
 
 from hushgraph.core.base.arrays import Bools, Floats, Ints
-from hushgraph.core.base.times import parse_iso, unix_seconds
+from hushgraph.core.base.times import NUMBER, parse_iso, unix_seconds
 from hushgraph.core.model.reading import BAD, Reading
 
 from .columns import DEFAULT_WEIGHT
@@ -26,7 +25,6 @@ from .columns import DEFAULT_WEIGHT
 __all__ = ["Ends", "ends", "texts", "times", "weights"]
 
 _MAX_TIME_LENGTH = 64
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
 class Ends(NamedTuple):
@@ -117,7 +115,7 @@ def _time(value: Any, per_second: float, zone: tzinfo | None) -> float:
         return _number(value) / per_second
     if len(value) > _MAX_TIME_LENGTH:
         return math.nan
-    if _NUMBER.fullmatch(text := value.strip()):
+    if NUMBER.fullmatch(text := value.strip()):
         return float(text) / per_second
     seconds = parse_iso(text, zone)
     return math.nan if seconds is None else seconds

@@ -19,6 +19,7 @@ from hushgraph.core.base.errors import HushgraphError
 from ..config import GraphConfig, WorkerConfig
 from ..kafka.cluster import InterruptionError, patience
 from ..kafka.patches.lifecycle import close_producer
+from ..kafka.patches.scope import CLIENT_ID
 from .schema import (
     CLAIM_KEY,
     HEAD_KEY,
@@ -222,7 +223,7 @@ async def open_ledger(
     asked = config.transaction_timeout_seconds
     for seconds in _TRANSACTION_SECONDS if asked is None else (asked,):
         options = {
-            "client_id": "hushgraph",
+            "client_id": CLIENT_ID,
             "transactional_id": graph.transactional_id,
             "transaction_timeout_ms": round(seconds * 1000),
             "max_batch_size": min(part_bytes, 1 << 17),

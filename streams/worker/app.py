@@ -16,6 +16,7 @@ from ..kafka.cluster import InterruptionError, open_cluster
 from ..kafka.logs import describe, log
 from ..kafka.patches.environment import IgnoresEnvironment, hidden_from_faust
 from ..kafka.patches.lifecycle import poll_group
+from ..kafka.patches.scope import CLIENT_ID
 from .health import Answer, liveness, readiness
 from .metrics import Metrics
 from .offer import missing_controls, prepare_each
@@ -61,7 +62,7 @@ class WorkerApp(IgnoresEnvironment, faust.App):
             config.group,
             broker=[f"kafka://{host.strip()}" for host in config.connection.bootstrap.split(",")],
             broker_credentials=config.connection.faust_credentials(),
-            broker_client_id="hushgraph",
+            broker_client_id=CLIENT_ID,
             broker_session_timeout=timeout,
             broker_rebalance_timeout=timeout,
             broker_request_timeout=timeout + 10,

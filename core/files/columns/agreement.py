@@ -14,7 +14,7 @@ from ...base.errors import InputError
 from ..sources.separators import SPACES
 from .blocks import Layout, Record, Table
 from .headers import MAX_TITLE_ROWS, commented_names, is_value
-from .numbers import is_number
+from .numbers import could_be_measures
 from .roles import ColumnChoice, is_numbered, match_by_elimination, match_header
 from .time_columns import says_milliseconds
 
@@ -142,9 +142,7 @@ class Agreement:
         if len(fields) <= max(positions.values()):
             return False
         cells = {role: fields[at] for role, at in positions.items() if role in self._roles}
-        if not (
-            is_number(cells.get("w", "1").strip()) and any(map(str.isdigit, cells.get("t", "0")))
-        ):
+        if not could_be_measures(cells):
             return False
         reading, ends = self._table.source.reading, [cells["u"], cells["v"]]
         assert reading is not None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,15 @@ import pyarrow.compute as pc
 from ...base.arrays import Ints
 from ...model.vertices import VertexSet
 
-__all__ = ["split_names", "split_remedy"]
+__all__ = ["list_text", "split_names", "split_remedy"]
 
 _ITEM = re.compile(r'(?:"[^"]*+"|[^,;])++')
 _PYTHON_LIST = re.compile(r"\[(?:\s*'[^']*+'\s*,?)*+\]")
+
+
+def list_text(names: Iterable[object]) -> str:
+    """A list as the cell that `--split` takes apart."""
+    return ";".join(f'"{name}"' for name in names if name is not None)
 
 
 def split_names(cells: Any) -> tuple[Any, Ints]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from typing import Any
@@ -18,7 +18,15 @@ from ..sources.source import Source
 from .blocks import Cells, shown
 from .witnesses import Units, Witnesses
 
-__all__ = ["NumberReader", "is_count", "is_number", "is_zero", "map_distinct", "number_text"]
+__all__ = [
+    "NumberReader",
+    "could_be_measures",
+    "is_count",
+    "is_number",
+    "is_zero",
+    "map_distinct",
+    "number_text",
+]
 
 _GAPS = " '’\u00a0\u202f\u2009"
 _STYLES = {
@@ -41,6 +49,11 @@ _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
 def is_number(text: str) -> bool:
     """Whether the text is a number with either decimal mark."""
     return is_count(text) or bool(_styles_of(text) or _NOT_FINITE.fullmatch(text))
+
+
+def could_be_measures(cells: Mapping[str, str]) -> bool:
+    """Whether a row's cells for `w` and `t`, where it has them, could be an event's."""
+    return is_number(cells.get("w", "1").strip()) and any(map(str.isdigit, cells.get("t", "0")))
 
 
 def is_count(text: str) -> bool:

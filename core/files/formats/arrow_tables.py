@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
@@ -16,9 +16,10 @@ import pyarrow.compute as pc
 
 from ...base.arrays import Ints, Progress
 from ..columns.blocks import Block, Layout, Record, Table, shown
+from ..columns.name_lists import list_text
 from ..columns.numbers import number_text
 
-__all__ = ["ArrowTable", "list_text"]
+__all__ = ["ArrowTable"]
 
 _SAMPLE_CELLS = 20_000
 _NAMES = ("u", "v", "by", "name", "group")
@@ -94,11 +95,6 @@ class ArrowTable(Table):
         except pa.ArrowException:
             raise self.source.error(f"the column {name} is not UTF-8 text") from None
         return text
-
-
-def list_text(names: Iterable[object]) -> str:
-    """A list as the cell that `--split` takes apart."""
-    return ";".join(f'"{name}"' for name in names if name is not None)
 
 
 def _decoded(column: Any) -> Any:

@@ -16,9 +16,10 @@ import pyarrow as pa
 from ...base.arrays import Ints, Progress
 from ...base.errors import InputError
 from ..columns.blocks import Block, Layout
+from ..columns.name_lists import list_text
 from ..columns.numbers import number_text
 from ..sources.frames import FrameSource
-from .arrow_tables import ArrowTable, list_text
+from .arrow_tables import ArrowTable
 
 __all__ = ["FrameTable"]
 

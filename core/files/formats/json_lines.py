@@ -17,6 +17,7 @@ import pyarrow as pa
 
 from ...base.arrays import Progress
 from ..columns.blocks import Block, EdgeFormat, Record, Table, shown
+from ..columns.name_lists import list_text
 from ..columns.numbers import number_text
 from ..columns.roles import ColumnChoice
 from ..columns.rules import AttributeRoles
@@ -204,7 +205,7 @@ def _rows(
 
 def _name(cell: Any, role: str, split: str | None) -> str:
     if role == split and isinstance(cell, list):
-        return ";".join(f'"{_name(item, role, None)}"' for item in cell)
+        return list_text(_name(item, role, None) for item in cell)
     if cell is not None and type(cell) not in (str, int):
         thing = "an owner" if role == "by" else "a vertex"
         remedy = f"; see --split {role}" if isinstance(cell, list) and role != "by" else ""

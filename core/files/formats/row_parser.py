@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from ..columns.blocks import Layout, Record, Table
-from ..columns.numbers import is_number
+from ..columns.numbers import could_be_measures
 from ..sources.separators import UnclosedQuoteError, fields_of, split_row
 from ..sources.source import Source
 from ..sources.text import Lines
@@ -118,11 +118,7 @@ def check_quoted_lines(
         if table.misfit(Record(0, fields), layout) or ("name" in roles and len(fields) == 1):
             return False
         cells = {role: fields[at] for role, at in layout.positions.items() if role in roles}
-        return (
-            all(cells.values())
-            and is_number(cells.get("w", "1").strip())
-            and any(map(str.isdigit, cells.get("t", "0")))
-        )
+        return all(cells.values()) and could_be_measures(cells)
 
     (first, opener), *rest = lines
     if source.capped_unit and source.options.skip_bad and not source.options.multiline:

@@ -89,12 +89,10 @@ class Source:
         unit = self.reading.unit if self.reading else None
         return None if unit in (None, "event") else str(unit).removesuffix("-hop")
 
-    def require_direction(self, cause: str, line: int | None = None, unit: str = "line") -> None:
+    def require_direction(self, cause: str, line: int | None = None) -> None:
         """Refuse edges without a direction if `u` is taken for their sender."""
         if self.capped_unit == "sender":
-            raise self.error(
-                f"--protect sender needs edges with a direction, and {cause}", line, unit
-            )
+            raise self.error(f"--protect sender needs edges with a direction, and {cause}", line)
 
     def unit_error(
         self, doubt: str, remedy: str, line: int | None = None, unit: str = "line"

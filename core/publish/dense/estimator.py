@@ -9,7 +9,6 @@ import numpy as np
 
 from ...base.arrays import Ints
 from ...model.graph import Graph
-from ...model.segment import Segment
 from ...privacy.mechanisms import Laplace
 from ...releases.release import Total
 from ...settings.window import WindowSettings
@@ -39,9 +38,6 @@ class DenseEstimator:
     def grow(self, names: Sequence[str], places: Ints) -> None:
         self._names = names
         self._history.grow(places, len(names))
-
-    def observe(self, hop: Segment) -> None:
-        """The fit needs only the window's sums."""
 
     def memory(self) -> bytes:
         return self._history.to_bytes()

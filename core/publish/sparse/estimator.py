@@ -9,7 +9,6 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ...model.graph import Graph
-from ...model.segment import Segment
 from ...privacy.mechanisms import Laplace
 from ...releases.release import Total
 from ...settings.window import WindowSettings
@@ -41,9 +40,6 @@ class ThresholdedEstimator:
 
     def grow(self, names: Sequence[str], places: Ints) -> None:
         self._names = names
-
-    def observe(self, hop: Segment) -> None:
-        """The estimate needs only the window's sums."""
 
     def memory(self) -> bytes:
         return b""

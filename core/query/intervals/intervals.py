@@ -31,14 +31,11 @@ class Intervals:
 
     def between(self, first: Bools, second: Bools) -> tuple[float, float]:
         """The low and the high end for the weight between two disjoint sets."""
-        return self._ends(self._region(first, second))
+        return self._ends(Region.of(self._release, first, second))
 
     def inside(self, members: Bools) -> tuple[float, float]:
         """The low and the high end for the weight among `members`, with their `within`."""
-        return self._ends(self._region(members, None))
-
-    def _region(self, first: Bools, second: Bools | None) -> Region:
-        return Region.of(self._release, first, second)
+        return self._ends(Region.of(self._release, members, None))
 
     def _ends(self, region: Region) -> tuple[float, float]:
         if not region.pairs + region.loops:

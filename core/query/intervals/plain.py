@@ -9,11 +9,16 @@ import numpy as np
 from ...releases.release import Noise, Release
 from .region import Region, Z
 
-__all__ = ["BoundRule", "CellRule"]
+__all__ = ["BoundRule", "CellRule", "cut_bound"]
 
 _LAPLACE_EXCESS = 0.16  # 95% of one Laplace term lies within 2.12 sds
 _LIGHT_SDS = 2.0
 _SHIFT_SDS = 0.3
+
+
+def cut_bound(error_bound: float, size: int, s: int, t: int) -> float:
+    """The most that the weight between disjoint sets of `s` and `t` of `size` vertices is off."""
+    return error_bound * math.sqrt(s * (size - s) * t * (size - t)) / size
 
 
 class BoundRule:
@@ -28,7 +33,7 @@ class BoundRule:
             # Half of the members' degrees less their cut.
             reach = self._bound * (s + s * (size - s) / size) / 2
         else:
-            reach = self._bound * math.sqrt(s * (size - s) * t * (size - t)) / size
+            reach = cut_bound(self._bound, size, s, t)
         return reach, reach
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -43,11 +44,11 @@ class Region:
         within = release.within[first] if inside and release.within is not None else np.empty(0)
         return cls(first, second, inside, edges, partners, len(within), value + float(within.sum()))
 
-    @property
+    @cached_property
     def pairs(self) -> float:
         return float(self.partners.sum()) / 2
 
-    @property
+    @cached_property
     def is_cut(self) -> bool:
         """Whether the two sets are all the vertices."""
         return not self.inside and bool((self.first | self.second).all())

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from hushgraph.core.model.reading import Reading
 from hushgraph.core.model.vertices import VertexSet
-from hushgraph.streams.records.decoder import decode_records
+from hushgraph.streams.records.decoder import Decoder
 from hushgraph.streams.records.formats.base import MAX_RECORD_BYTES
 
 VERTICES = VertexSet(["7", "007", "é", "True", "None", "7.0", ""])
@@ -20,7 +21,7 @@ def decode(*values, timestamp=5000, cutoff=None):
         for row, value in enumerate(values)
     ]
     cutoffs = None if cutoff is None else np.full(len(records), float(cutoff))
-    return decode_records(records, VERTICES, cutoffs=cutoffs)
+    return Decoder(Reading.of(VERTICES)).decode(records, cutoffs)
 
 
 def rows(decoded):
@@ -97,7 +98,7 @@ def test_times_are_numbers_or_iso_and_default_to_the_timestamp():
 def test_a_long_fetch_keeps_each_record_with_its_own_cutoff():
     values = [b'{"u": 7, "v": 7, "t": %d, "pad": "%s"}' % (t, b"x" * 500) for t in range(1000)]
     records = [SimpleNamespace(offset=t, value=value) for t, value in enumerate(values)]
-    decoded = decode_records(records, VERTICES, cutoffs=np.arange(1000.0) + np.arange(1000) % 2)
+    decoded = Decoder(Reading.of(VERTICES)).decode(records, np.arange(1000.0) + np.arange(1000) % 2)
     assert decoded.offsets.tolist() == decoded.events.t.tolist() == list(range(1, 1000, 2))
     assert len(decoded.rejections) == 500
 
