@@ -34,23 +34,30 @@ def write_sample_files(folder):
     (folder / "graph.csv").write_text("u,v,w\n" + "".join(rows))
 
 
+def assert_examples_run(page, folder, **variables):
+    """Returns what they printed."""
+    steps = ["import subprocess as _shell"]
+    for language, code in examples(page):
+        shell = f"_shell.run(['bash', '-euo', 'pipefail', '-c', {code!r}], check=True)"
+        steps.append(code if language == "python" else shell)
+    (folder / "page.py").write_text("\n".join(steps))
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    with (folder / "output").open("w") as output:
+        done = subprocess.run(
+            [sys.executable, "page.py"], cwd=folder, env=os.environ | {"PATH": path} | variables,
+            stdout=output, stderr=output,
+        )  # fmt: skip
+    said = (folder / "output").read_text()
+    assert done.returncode == 0, said[-5000:]
+    return said
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
 )
 def test_examples_run(page, tmp_path):
     write_sample_files(tmp_path)
-    steps = ["import subprocess as _shell"]
-    for language, code in examples(page):
-        shell = f"_shell.run(['bash', '-euo', 'pipefail', '-c', {code!r}], check=True)"
-        steps.append(code if language == "python" else shell)
-    (tmp_path / "page.py").write_text("\n".join(steps))
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    with (tmp_path / "output").open("w") as output:
-        done = subprocess.run(
-            [sys.executable, "page.py"], cwd=tmp_path, env=os.environ | {"PATH": path},
-            stdout=output, stderr=output,
-        )  # fmt: skip
-    assert done.returncode == 0, (tmp_path / "output").read_text()[-5000:]
+    assert_examples_run(page, tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

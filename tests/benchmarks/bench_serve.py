@@ -48,14 +48,13 @@ def _send_packed(rig, topic, events):
     rig.send(topic, (record(events[at : at + PER_RECORD]) for at in starts))
 
 
-def _serve(rig, graph, topic, vertices, count, hops, more="", code=None):
+def _serve(rig, graph, topic, vertices, count, hops, mapping=None, registry=None, code=None):
     """Seconds from recovery to the last release, and peak gigabytes. `code` is another version."""
     from datetime import datetime
 
     hop = count // hops
     options = {"vertices": vertices, "window": 4 * hop, "hop": hop, "epsilon": 1, "input": topic}
-    rig.configure({graph: options})
-    rig.config.write_text(f"{rig.config.read_text()}\n{more}")
+    rig.configure({graph: options | (mapping or {})}, registry=registry)
     worker = rig.start(command=True, path=code)
     while len(worker.logged("published")) < hops:
         assert worker.process.poll() is None, worker.log()
@@ -101,7 +100,7 @@ def bench_ingest():
             single = max(single, SINGLES / seconds)
             if old_code:
                 seconds, _ = _serve(
-                    rig, f"old-{turn}", "singles", VERTICES, SINGLES, 5, "", old_code
+                    rig, f"old-{turn}", "singles", VERTICES, SINGLES, 5, code=old_code
                 )
                 old = max(old, SINGLES / seconds)
             seconds, _ = _serve(rig, f"packed-{turn}", "packed", VERTICES, PACKED, 5)
@@ -163,11 +162,11 @@ def bench_mapped_records():
         for form, (title, peer, library) in cases.items():
             count, bare, ours = CHANGES[form], 0, 0
             _send_changes(rig, form, writer(form, registry.url, form), count)
-            more = "".join(f"records.{key} = {json.dumps(v)}\n" for key, v in MAPPING.items())
-            more += f'[schema_registry]\nurl = "{registry.url}"' if form == "avro" else ""
+            mapping = {f"records.{key}": value for key, value in MAPPING.items()}
+            keys = {"url": registry.url} if form == "avro" else None
             for turn in range(2):
                 bare = max(bare, _peer(rig, peer, form, count))
-                seconds, _ = _serve(rig, f"{form}-{turn}", form, VERTICES, count, 2, more)
+                seconds, _ = _serve(rig, f"{form}-{turn}", form, VERTICES, count, 2, mapping, keys)
                 ours = max(ours, count / seconds)
             yield Figure(
                 f"Debezium changes in {title} / a bare aiokafka and {library} loop",

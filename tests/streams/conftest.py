@@ -11,6 +11,8 @@ from hushgraph.core.base.errors import HushgraphWarning
 from hushgraph.streams.broker.java import KafkaUnavailableError, java_command
 from hushgraph.streams.broker.local import LocalBroker
 from tests.conftest import IN_CI
+from tests.streams.records.stand_in import StandIn
+from tests.streams.worker.rig import Rig
 
 BROKER_FIXTURES = {"broker", "needs_apache"}
 
@@ -47,6 +49,18 @@ def needs_apache():
 def apache_broker(needs_apache, broker):
     """The session's broker, for tests that the emulator cannot pass."""
     return broker
+
+
+@pytest.fixture
+def rig(broker, tmp_path):
+    with Rig(broker.bootstrap, tmp_path) as rig:
+        yield rig
+
+
+@pytest.fixture
+def stand_in():
+    with StandIn() as server:
+        yield server
 
 
 @pytest.fixture

@@ -1,15 +1,13 @@
-import json
 import re
 import signal
 import subprocess
-from urllib.error import HTTPError
-from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
 from hushgraph.core.files.release_files import read_releases
 from hushgraph.streams.broker.ports import is_listening
 from tests.streams.records.samples import wait_for
+from tests.streams.view.client import get_json
 
 
 @pytest.fixture
@@ -27,14 +25,6 @@ def assert_nothing_is_left(notices, scratch):
     listing = subprocess.run(["/bin/ps", "-Aww", "-o", "args"], capture_output=True, text=True)
     assert "COMMAND" in listing.stdout or "ARGS" in listing.stdout
     assert str(scratch) not in listing.stdout
-
-
-def newest_release(page):
-    try:
-        with build_opener(ProxyHandler({})).open(f"{page}api/releases/latest", timeout=30) as got:
-            return json.load(got)
-    except HTTPError:
-        return {}
 
 
 def test_the_change_shows_in_the_private_spectrum(needs_apache, scratch, spawn, tmp_path):
@@ -57,7 +47,7 @@ def test_without_java_it_says_so_and_ctrl_c_stops_everything(without_java, scrat
     early = ""
     while not (page := re.search(r"live page is at (\S+)", early)):
         early += next(demo.stderr)
-    wait_for(lambda: newest_release(page[1]).get("graph") == "demo")
+    wait_for(lambda: get_json(page[1], "/api/releases/latest").get("graph") == "demo")
     demo.send_signal(signal.SIGINT)
     demo.stdout.read()
     notices = early + demo.stderr.read()

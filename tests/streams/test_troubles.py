@@ -6,13 +6,9 @@ import time
 import pytest
 
 from hushgraph.streams.broker.ports import free_port, is_listening
-from tests.streams.worker.rig import EXACT, Rig, event, wait_for
+from tests.streams.worker.rig import EXACT, event, wait_for
 
-
-@pytest.fixture
-def rig(apache_broker, tmp_path):
-    with Rig(apache_broker.bootstrap, tmp_path) as rig:
-        yield rig
+pytestmark = pytest.mark.usefixtures("needs_apache")
 
 
 def told_everywhere(cli, rig, worker, graph, kind, words):

@@ -11,6 +11,8 @@ from tests.streams.records.test_formats import avro
 from tests.streams.secured import SecuredBroker
 from tests.streams.worker.rig import EXACT, Rig, event, wait_for
 
+pytestmark = pytest.mark.usefixtures("needs_apache")
+
 COUNTED = EXACT | {"window": 4, "hop": 2}
 TIMED = EXACT | {"window": "2h", "hop": "1h"}
 

@@ -2,9 +2,13 @@
 
 import json
 
+import pytest
+
 from tests.streams.records.debezium import configure
 from tests.streams.records.test_formats import avro, record
 from tests.streams.worker.rig import EXACT, event, packed
+
+pytestmark = pytest.mark.usefixtures("needs_apache")
 
 GRAPH = EXACT | {"window": 4, "hop": 2, "records.u": "u", "records.v": "v", "records.t": "t"}
 

@@ -131,9 +131,5 @@ def writer(form, registry_url, topic, version=1):
 def configure(rig, graphs, registry_url, **keys):
     """`Rig.configure`, with the mapping for each graph that has no other, and the registry."""
     mapping = {f"records.{key}": value for key, value in MAPPING.items()}
-    rig.configure({name: mapping | options for name, options in graphs.items()})
-    table = "".join(
-        f"\n{key} = {json.dumps(v)}" for key, v in ({"url": registry_url} | keys).items()
-    )
-    rig.config.write_text(f"{rig.config.read_text()}\n[schema_registry]{table}\n")
-    return rig.config
+    mapped = {name: mapping | options for name, options in graphs.items()}
+    return rig.configure(mapped, registry={"url": registry_url} | keys)

@@ -1,18 +1,14 @@
 """Changes to a table, through Apache Kafka and a real registry, into exact counts."""
 
-import os
-import subprocess
-import sys
 import time
 from base64 import b64encode
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from tests.streams.records.debezium import WRITERS, change, configure, history, writer
 from tests.streams.worker.rig import EXACT, counts, random_pairs, released_counts, wait_for
-from tests.test_docs import ROOT, examples
+from tests.test_docs import ROOT, assert_examples_run, examples
 
 pytestmark = pytest.mark.xdist_group("registry")  # one registry, not one for each process
 
@@ -86,13 +82,7 @@ def test_a_graph_waits_for_its_registry_and_the_others_go_on(rig, registry, stan
 
 
 def test_the_manuals_example_works_in_avro(registry, tmp_path):
-    [(_, code)] = examples(ROOT / "docs" / "records.md")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    variables = os.environ | {"PATH": path, "REGISTRY_URL": registry.url}
-    with (tmp_path / "output").open("w") as output:
-        done = subprocess.run(
-            [sys.executable, "-c", code], cwd=tmp_path, env=variables, stdout=output, stderr=output
-        )
-    said = (tmp_path / "output").read_text()
-    assert done.returncode == 0, said[-5000:]
+    page = ROOT / "docs" / "records.md"
+    assert len(examples(page)) == 1
+    said = assert_examples_run(page, tmp_path, REGISTRY_URL=registry.url)
     assert "AVRO schema" in said

@@ -278,8 +278,10 @@ class Rig:
         self._workers = []
         self._taps = []
 
-    def configure(self, graphs, *, http=None, **kafka):
+    def configure(self, graphs, *, http=None, registry=None, **kafka):
         tables = {"kafka": {"bootstrap": self.bootstrap, **kafka}, "http": http or {}}
+        if registry:
+            tables["schema_registry"] = registry
         tables |= {f"graphs.{name}": options for name, options in graphs.items()}
         lines = []
         for title, table in tables.items():

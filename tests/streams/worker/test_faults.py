@@ -3,13 +3,8 @@
 import pytest
 
 from tests.chaos import carrying_on, old_worker, trials
-from tests.streams.worker.rig import Rig
 
-
-@pytest.fixture
-def rig(apache_broker, tmp_path):
-    with Rig(apache_broker.bootstrap, tmp_path) as rig:
-        yield rig
+pytestmark = pytest.mark.usefixtures("needs_apache")
 
 
 def test_a_kill_at_each_step(rig):

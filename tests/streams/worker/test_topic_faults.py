@@ -26,10 +26,7 @@ BATCH = struct.Struct(">8xi9xh34xi")  # the length, attributes and record count 
 CONTROL = 0x20
 
 
-@pytest.fixture
-def rig(apache_broker, tmp_path):
-    with Rig(apache_broker.bootstrap, tmp_path) as rig:
-        yield rig
+pytestmark = pytest.mark.usefixtures("needs_apache")
 
 
 @pytest.fixture(scope="module")
