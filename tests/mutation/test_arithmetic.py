@@ -1,7 +1,6 @@
 """core/privacy against its formulas, written a second time and held to many digits."""
 
 import math
-import warnings
 
 import numpy as np
 import pytest
@@ -13,6 +12,7 @@ from hushgraph.core.privacy.admission import Admission
 from hushgraph.core.privacy.correlation import NoiseFilter, best_filter
 from hushgraph.core.privacy.grid import Grid
 from hushgraph.core.privacy.mechanisms import Gaussian, Laplace, noise_norm, predicted_error
+from tests.recording import recorded_warnings
 
 SHAPE = NoiseFilter((0.9, 0.3), (0.6, 0.2))
 SHARES = np.array([0.5, 1, 1])
@@ -38,7 +38,7 @@ def test_a_budget_is_refused_or_doubted_at_its_limits():
         with pytest.raises(InputError):
             calibration.check_budget(*budget)
     for budget, doubts in [((10, 1e-3), 0), ((0.5, 0), 0), ((10.5, 0), 1), ((1, 0.002), 1)]:
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        with recorded_warnings() as caught:
             calibration.check_budget(*budget)
         assert [w.filename for w in caught] == [calibration.__file__] * doubts
 

@@ -1,10 +1,10 @@
-import warnings
 from dataclasses import dataclass
 
 import pytest
 
 from hushgraph.core.base.errors import InputError
 from hushgraph.core.files.edges import EdgeFile
+from tests.recording import recorded_warnings
 
 
 @dataclass
@@ -19,10 +19,8 @@ class Reader:
         return self.path
 
     def __call__(self, contents, signed=False, **options):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            with EdgeFile(self.write(contents), **options) as file:
-                rows = [row for batch in file.batches(signed=signed) for row in rows_of(batch)]
+        with recorded_warnings() as caught, EdgeFile(self.write(contents), **options) as file:
+            rows = [row for batch in file.batches(signed=signed) for row in rows_of(batch)]
         self.notes = "\n".join(str(warning.message) for warning in caught)
         return rows
 

@@ -1,7 +1,6 @@
 """A table in memory is read as its CSV is."""
 
 import random
-import warnings
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from zoneinfo import ZoneInfo
@@ -16,6 +15,7 @@ from hushgraph.core import Events, VertexSet, WindowSettings, as_graph, window_f
 from hushgraph.core.base.errors import InputError
 from hushgraph.core.files.edges import EdgeFile, open_events
 from hushgraph.core.model.reading import Reading
+from tests.recording import recorded_warnings
 
 T = 1_705_329_000  # 15 January 2024, 14:30 UTC
 NAIVE = datetime(2024, 1, 15, 14, 30)
@@ -30,7 +30,7 @@ def events_of(given, reading=AB, timed=False, **options):
 
 def outcome(read):
     """The edges and the warnings, or the refusal, without the place that they name."""
-    with warnings.catch_warnings(record=True, action="always") as caught:
+    with recorded_warnings() as caught:
         try:
             return read().edges(), [str(w.message).partition(": ")[2] for w in caught]
         except InputError as error:

@@ -4,7 +4,6 @@ import gzip
 import io
 import pickle
 import random
-import warnings
 
 import networkx as nx
 import numpy as np
@@ -16,6 +15,7 @@ from hushgraph.core.base.errors import InputError
 from hushgraph.core.files.edges import EdgeFile
 from hushgraph.core.model.vertices import VertexSet
 from tests.core.files.test_formats import workbook
+from tests.recording import recorded_warnings
 
 EDGES = [("ana", "bo", 2.5), ("ana", "cy", 3), ("bo", "cy", 4)]
 PLAIN = [(u, v, 1) for u, v, _ in EDGES]
@@ -26,7 +26,7 @@ LABELLED = ",ana,bo,cy\nana,0,2.5,3\nbo,2.5,0.0,4\ncy,3,4,0\n"
 
 def graph_of(read, contents, vertices=None, **options):
     with (
-        warnings.catch_warnings(record=True, action="always") as caught,
+        recorded_warnings() as caught,
         EdgeFile(read.write(contents), **options) as file,
     ):
         graph = file.graph(vertices)

@@ -40,8 +40,12 @@ def ends_of(events):
 
 
 def private_refusal(path, *, timed=False, **options):
-    with warnings.catch_warnings(action="ignore"), pytest.raises(InputError) as caught:
-        list(EdgeFile(path, **options).events(VERTICES, timed=timed))
+    with (
+        warnings.catch_warnings(action="ignore"),
+        EdgeFile(path, **options) as file,
+        pytest.raises(InputError) as caught,
+    ):
+        list(file.events(VERTICES, timed=timed))
     return str(caught.value)
 
 

@@ -15,6 +15,7 @@ from hushgraph.core.model.reading import Reading
 from hushgraph.core.model.vertices import VertexSet
 from tests.core.files.test_formats import MATRIX, workbook
 from tests.core.files.test_neighbouring_files import NAMES, T, lines_of
+from tests.recording import recorded_warnings
 
 SEEDS = range(int(os.environ.get("HUSHGRAPH_SEEDS", 600)))
 UNITS = ["pair", "pair-hop", "sender", "owner", "person"]
@@ -280,7 +281,7 @@ def windows(path, *, reading=None, **protection):
     settings = WindowSettings(
         vertices=10, window="10s", hop="10s", start=0, end=10, epsilon=1, **protection
     )
-    with warnings.catch_warnings(record=True, action="always") as caught:
+    with recorded_warnings() as caught:
         assert list(window_file(path, settings, **reading or {}))
     return [str(w.message) for w in caught if w.category is PrivacyWarning]
 

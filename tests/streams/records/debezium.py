@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
+import weakref
 from pathlib import Path
 
 from google.protobuf.descriptor_pb2 import FileDescriptorSet
@@ -123,9 +124,14 @@ WRITERS = {"json": _json, "json-schema": _json_schema, "avro": _avro, "protobuf"
 
 def writer(form, registry_url, topic, version=1):
     """A function from a change, or None for a tombstone, to a record's value."""
-    serialize = WRITERS[form](SchemaRegistryClient({"url": registry_url}), topic, version)
-    context = SerializationContext(topic, "value")
-    return lambda value: None if value is None else serialize(value, context)
+    client = SchemaRegistryClient({"url": registry_url})
+    serialize, context = WRITERS[form](client, topic, version), SerializationContext(topic, "value")
+
+    def write(value):
+        return None if value is None else serialize(value, context)
+
+    weakref.finalize(write, client.__exit__)  # It has no `close`.
+    return write
 
 
 def configure(rig, graphs, registry_url, **keys):

@@ -3,6 +3,7 @@
 import http.client
 import json
 import threading
+from contextlib import closing
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
@@ -41,9 +42,9 @@ class StandIn(ThreadingHTTPServer):
             return self.failure
         if self.upstream:
             address = urlsplit(self.upstream)
-            link = http.client.HTTPConnection(address.netloc, timeout=60)
-            link.request("GET", address.path + path)
-            with link.getresponse() as answer:
+            with closing(http.client.HTTPConnection(address.netloc, timeout=60)) as link:
+                link.request("GET", address.path + path)
+                answer = link.getresponse()
                 return answer.status, answer.read()
         if path in self.schemas:
             return 200, json.dumps(self.schemas[path]).encode()
