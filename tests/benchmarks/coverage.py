@@ -28,7 +28,8 @@ class Coverage:
     def add_active_cuts(self, release, truth, draws=60):
         """Sets drawn from the vertices that have an event, as a reader who knows them may ask."""
         intervals, degrees = Intervals(release), truth.degrees()
-        for kind, count in ("single active vertices", 1), ("sets of 5 active vertices", 5):
+        for count in 1, 5, 100:
+            kind = f"sets of {count} active vertices" if count > 1 else "single active vertices"
             for _ in range(draws):
                 members = np.zeros(len(degrees), bool)
                 members[self._rng.choice(np.flatnonzero(degrees), count, replace=False)] = True

@@ -16,6 +16,7 @@ from ...base.arrays import Bools, Floats
 from ...releases.release import Noise, Release
 from .doubts import Doubts
 from .region import Region, Z
+from .shrunk import ShrunkDegrees, learned_variances
 
 __all__ = ["FittedRule"]
 
@@ -51,8 +52,11 @@ class FittedRule:
         # The fit misplaces vertices whose degree is lost in the noise of their row.
         self._row_noise = noise.pair * math.sqrt(len(degrees))
         self._roots = np.sqrt(np.maximum(degrees, 0))
+        self._shrunk = ShrunkDegrees(degrees, sd)
         # A degree that came out near 0 has lost most of its noise, unless all were set to 0.
         kept = (degrees + _IDLE_VARIANCE * sd) / (degrees + sd + _TINY) if graph.edge_count else 1.0
+        if release.filler_share and noise.threshold is not None:
+            kept = learned_variances(degrees, sd, float(graph.w.min()))
         blurs = _BLUR_OF_A_DEGREE * (noise.blur or 0) * degrees
         self._of_degrees = _DEGREE_MARGIN * sd**2 * kept + blurs**2
         # The total keeps all of its noise, however many degrees are near 0. All large sets of a
@@ -92,7 +96,16 @@ class FittedRule:
             sds += _SUM_SDS_PER_SHARE * share**2 + _SUM_SDS_PER_DROWNING * drowning
             most = sds * math.sqrt(of_sums)
             movable = min(movable[0], most), min(movable[1], most)
-        return reach + over * movable[0], reach + under * movable[1]
+        below, above = self._of_shrinking(region)
+        return max(reach, below) + over * movable[0], max(reach, above) + under * movable[1]
+
+    def _of_shrinking(self, region: Region) -> tuple[float, float]:
+        """How far below and above the truth may lie, if the members' degrees err together."""
+        if region.is_cut:
+            return self._shrunk.reach(min(region.first, region.second, key=np.count_nonzero))
+        sides = np.minimum(self._shrunk.reach(region.first), self._shrunk.reach(region.second))
+        below, above = (sides / (1 + region.inside)).tolist()
+        return below, above
 
     def _faintness(self, region: Region) -> tuple[float, float]:
         """The doubtful share of the weight, and a row's noise over a degree.

@@ -134,3 +134,33 @@ def test_random_halves_allow_for_the_noise_of_the_total_among_idle_vertices():
     for release in run(events, vertices=200, window=1000, hop=1000, epsilon=1):
         coverage.add_cuts(release, true_graph(events, release), np.zeros(200, int), draws=3)
     assert coverage.results()["random halves"][0] >= 0.9
+
+
+@pytest.mark.parametrize(("engine", "size"), [("sparse", 3000), ("dense", 500)])
+def test_a_busy_department_among_idle_vertices_is_covered(engine, size):
+    """Its degrees are about 2 sds of their noise, where shrinking takes most from them."""
+    rng, coverage = np.random.default_rng(0), Coverage()
+    events = Events(*rng.integers(120, size=(2, 9600)), np.ones(9600))
+    for release in run(events, vertices=size, window=1200, hop=1200, epsilon=1, engine=engine):
+        truth = true_graph(events, release)
+        coverage.add_active_cuts(release, truth, draws=10)
+        coverage.add_flows(release, truth, np.minimum(np.arange(size) // 40, 3))
+    kinds = "sets of 5 active vertices", "sets of 100 active vertices", "flows"
+    results = coverage.results()
+    assert [kind for kind in kinds if results[kind][0] < 0.9] == [], results
+
+
+def test_a_degree_at_the_edge_of_the_noise_is_covered_and_an_idle_one_is_narrow():
+    rng, size = np.random.default_rng(0), 4000
+    activity = rng.lognormal(0, 2, size)
+    events = Events(*rng.choice(size, (2, 24_000), p=activity / activity.sum()), np.ones(24_000))
+    covered, idle_reach = [], []
+    for release in run(events, vertices=size, window=6000, hop=6000, epsilon=0.5, engine="sparse"):
+        intervals, truth = Intervals(release), true_graph(events, release).degrees()
+        sds = release.network.degrees() / release.noise.degree
+        for vertex in np.flatnonzero((sds > 1) & (sds < 3)):
+            low, high = intervals.cut(np.arange(size) == vertex)
+            covered.append(low <= truth[vertex] <= high)
+        idle_reach.append(intervals.cut(np.arange(size) == sds.argmin())[1] / release.noise.degree)
+    assert np.mean(covered) >= 0.9
+    assert max(idle_reach) < 1.96 / 2
