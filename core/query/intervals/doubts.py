@@ -27,7 +27,8 @@ class Doubts:
     Between any two sets, the share `stray` of that may.
     `measured` says whether the fit agrees with sums of many noisy pairs, and `drawn` that no
     pair was measured at all.
-    `unplaced` is the part of each degree that no edge carries.
+    `unplaced` is the part of each degree that no edge carries, and `rounding` the weight of the
+    filler edges that the degrees were rounded to.
     """
 
     weight: Floats
@@ -38,6 +39,7 @@ class Doubts:
     measured: bool = False
     drawn: bool = False
     unplaced: Floats | None = None
+    rounding: float | None = None
 
 
 def dense_doubts(release: Release, noise: Noise) -> Doubts:
@@ -66,6 +68,7 @@ def thresholded_doubts(release: Release, noise: Noise) -> Doubts:
         variance=_SPARSE_VARIANCE * np.where(guessed, graph.w * (graph.w + lost), lost**2),
         evidence=1.0 * ~guessed,
         per_pair=2 * lost,
+        rounding=float(rising[0]) if release.filler_share else None,
     )
     if release.degrees is None:
         return doubts

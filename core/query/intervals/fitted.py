@@ -54,9 +54,11 @@ class FittedRule:
         self._roots = np.sqrt(np.maximum(degrees, 0))
         self._shrunk = ShrunkDegrees(degrees, sd)
         # A degree that came out near 0 has lost most of its noise, unless all were set to 0.
-        kept = (degrees + _IDLE_VARIANCE * sd) / (degrees + sd + _TINY) if graph.edge_count else 1.0
-        if release.filler_share and noise.threshold is not None:
-            kept = learned_variances(degrees, sd, float(graph.w.min()))
+        kept: Floats | float = 1.0
+        if doubts.rounding is not None:
+            kept = learned_variances(degrees, sd, doubts.rounding)
+        elif graph.edge_count:
+            kept = (degrees + _IDLE_VARIANCE * sd) / (degrees + sd + _TINY)
         blurs = _BLUR_OF_A_DEGREE * (noise.blur or 0) * degrees
         self._of_degrees = _DEGREE_MARGIN * sd**2 * kept + blurs**2
         # The total keeps all of its noise, however many degrees are near 0. All large sets of a
@@ -101,10 +103,11 @@ class FittedRule:
 
     def _of_shrinking(self, region: Region) -> tuple[float, float]:
         """How far below and above the truth may lie, if the members' degrees err together."""
-        if region.is_cut:
-            return self._shrunk.reach(min(region.first, region.second, key=np.count_nonzero))
-        sides = np.minimum(self._shrunk.reach(region.first), self._shrunk.reach(region.second))
-        below, above = (sides / (1 + region.inside)).tolist()
+        sides = (
+            [region.smaller] if region.is_cut or region.inside else [region.first, region.second]
+        )
+        least = np.min([self._shrunk.reach(side) for side in sides], axis=0)
+        below, above = (least / (1 + region.inside)).tolist()
         return below, above
 
     def _faintness(self, region: Region) -> tuple[float, float]:
@@ -112,7 +115,7 @@ class FittedRule:
 
         Each is that of the whole graph, or of the region's smaller side if it is worse there.
         """
-        side = min(region.first, region.second, key=np.count_nonzero)
+        side = region.smaller
         rows = slice(None), side
         # A few busy members must not hide that most of the others drown.
         each = float(np.minimum(self._row_noise / self._degrees[side], 1).mean())

@@ -49,6 +49,10 @@ class Region:
         return float(self.partners.sum()) / 2
 
     @cached_property
+    def smaller(self) -> Bools:
+        return min(self.first, self.second, key=np.count_nonzero)
+
+    @cached_property
     def is_cut(self) -> bool:
         """Whether the two sets are all the vertices."""
         return not self.inside and bool((self.first | self.second).all())
