@@ -8,7 +8,7 @@ from fractions import Fraction
 import msgspec
 
 from ..base.errors import InputError
-from ..releases.release import Privacy
+from ..releases.contents import Privacy
 from .unit import Unit
 
 __all__ = ["Budget", "BudgetError", "Charge"]

@@ -18,7 +18,7 @@ import msgspec
 from ..base import checks
 from ..base.errors import PrivacyWarning
 from ..privacy.calibration import check_budget
-from ..releases.release import Privacy
+from ..releases.contents import Privacy
 from .account import Budget, BudgetError, Charge
 
 __all__ = ["charge_budget", "check_charge", "create_budget", "read_budget"]

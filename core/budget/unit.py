@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..base.durations import largest_unit
-from ..releases.release import Privacy
+from ..releases.contents import Privacy
 
 __all__ = ["Unit"]
 

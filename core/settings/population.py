@@ -83,7 +83,7 @@ class Population:
         place = {group: at for at, group in enumerate(self.vertices.names)}
         return np.array([place[group] for group in self.groups], np.int64)
 
-    @property
+    @cached_property
     def digest(self) -> str:
         """A hash of what must not change. A roster's order is no part of that."""
         if self.unknown == "discover":

@@ -22,7 +22,7 @@ from ..model.reading import Reading
 from ..model.vertices import VertexSet
 from ..privacy.admission import Admission
 from ..privacy.calibration import check_budget
-from ..releases.release import Privacy
+from ..releases.contents import Privacy
 from .capacity import check_memory
 from .noise import NoiseRequest
 from .population import Population

@@ -64,10 +64,9 @@ class ThresholdedEstimator:
         return self._beyond_degrees(sums, self._convincing(sums))
 
     def _convincing(self, sums: NoisySums) -> Graph:
-        luck, least = Luck(self._mechanism, sums.sizes), math.inf
-        if luck.convincing_total(sums.totals, _FALSE_ALARM) < math.inf:
-            least = luck.convincing_total(sums.totals, _FALSE_SHARE)
-        return sums.graph(self._names, sums.totals >= least)
+        luck = Luck(self._mechanism, sums.sizes)
+        alarming, least = luck.convincing_totals(sums.totals, _FALSE_ALARM, _FALSE_SHARE)
+        return sums.graph(self._names, sums.totals >= (least if alarming < math.inf else math.inf))
 
     def _beyond_degrees(self, sums: NoisySums, kept: Graph) -> bool:
         if not kept.edge_count:
@@ -76,7 +75,8 @@ class ThresholdedEstimator:
         # Clipping every noisy degree would overstate their sum.
         whole = max(sums.degrees.sum(), 2 * kept.w.sum())
         excess = kept.w - degrees[kept.u] * degrees[kept.v] / whole
-        return Luck(self._mechanism, sums.sizes).convincing_total(excess, _FALSE_ALARM) < math.inf
+        [alarming] = Luck(self._mechanism, sums.sizes).convincing_totals(excess, _FALSE_ALARM)
+        return alarming < math.inf
 
     def _rest_of_degrees(self, sums: NoisySums, kept: Graph, total: Total) -> Floats:
         """What the kept pairs leave of each degree. Together they come to about the `total`."""

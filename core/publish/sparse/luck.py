@@ -47,14 +47,17 @@ class Luck:
             lucky += count * (chances * special.gammaincc(passes, beyond)).sum(axis=0)
         return lucky
 
-    def convincing_total(self, totals: Floats, false_share: float) -> float:
-        """The least total above which empty pairs are expected to be this share of all, at most.
+    def convincing_totals(self, totals: Floats, *false_shares: float) -> list[float]:
+        """For each share, the least total above which at most that share is expected to be luck.
 
-        In an empty graph there is such a total with a chance of `false_share` (Simes).
+        In an empty graph there is such a total with a chance of that share (Simes).
         """
         if not len(totals):
-            return math.inf
+            return [math.inf] * len(false_shares)
         falling = np.sort(totals)[::-1]
         ranks = np.unique(np.geomspace(1, len(totals), _LEVELS).round().astype(np.int64))
         levels = falling[ranks - 1]
-        return float(levels[self.expected(levels) <= false_share * ranks].min(initial=math.inf))
+        lucky = self.expected(levels)
+        return [
+            float(levels[lucky <= share * ranks].min(initial=math.inf)) for share in false_shares
+        ]
