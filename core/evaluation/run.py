@@ -19,11 +19,9 @@ from ..releases.release import Release, Window
 from ..settings.population import Population
 from ..settings.schedule import DAY, Length
 from ..settings.window import WindowSettings
-from ..static.settings import OneHop
+from ..static.settings import UNCLIPPED, OneHop
 
 __all__ = ["Repeated", "Run"]
-
-_UNCLIPPED = 1e30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +120,7 @@ class Run:
         if given is not None:
             checks.weight("max_weight", given)
         if self.capped:
-            return given or (1.0 if self.unit else _UNCLIPPED)
+            return given or (1.0 if self.unit else UNCLIPPED)
         stated = self.privacy.weight or 1.0
         if self.unit and given not in (None, stated):
             raise InputError(f"the releases were made with a max_weight of {stated:g}")

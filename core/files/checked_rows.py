@@ -13,7 +13,7 @@ from ..base.arrays import Bools, Progress
 from ..model.reading import BAD, LEFT_OUT, LONGEST_NAME, Reading
 from .bad_rows import BadRows, Fault
 from .columns.blocks import Block, Cells, shown
-from .columns.name_lists import split_names, split_remedy
+from .columns.name_lists import split_names, split_remedy, warn_of_lists
 from .columns.numbers import NumberReader
 from .columns.roles import ColumnChoice
 from .columns.time_columns import TimeReader
@@ -126,14 +126,8 @@ class CheckedRows:
         if reading.keeps_names:
             columns[f"{end}_names"] = names
         if reading.unknown != "reject" and not self._source.options.split:
-            self._warn_of_lists(names.filter(positions < 0), end, reading)
+            warn_of_lists(self._source, names.filter(positions < 0), end, reading.listed, most=20)
         return positions == BAD, lambda row: _unknown(names[row].as_py(), end, reading)
-
-    def _warn_of_lists(self, strangers: Any, end: str, reading: Reading) -> None:
-        lists = strangers.filter(pc.match_substring_regex(strangers, "[,;]"))
-        for name in lists[:20].to_pylist():
-            if remedy := split_remedy(name, end, reading.listed):
-                self._source.warn(f"{shown(name)} is read as one name; {remedy}", topic="split")
 
 
 def _split(block: Block, faults: list[Fault], role: str) -> tuple[Block, list[Fault]]:

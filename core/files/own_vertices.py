@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..model.vertices import VertexSet, sorted_names
-from .columns.blocks import MAX_UNUSED_VERTICES, Block, EdgeFormat, shown
-from .columns.name_lists import split_remedy
+from .columns.blocks import MAX_UNUSED_VERTICES, Block, EdgeFormat
+from .columns.name_lists import warn_of_lists
 
 __all__ = ["own_vertices"]
 
@@ -36,10 +36,7 @@ def own_vertices(rows: EdgeFormat, blocks: Iterable[Block]) -> VertexSet:
     if twins := _look_alikes(odd, names):
         source.warn(f"{twins[0]!a:.60} and {twins[1]!a:.60} look alike, and are two vertices")
     for end in "vu" if not source.options.split and not declared else "":
-        lists = ends[end].filter(pc.match_substring_regex(ends[end], "[,;]"))
-        for name in lists[:100].to_pylist():
-            if remedy := split_remedy(name, end, vertices):
-                source.warn(f"{shown(name)} is read as one name; {remedy}", topic="split")
+        warn_of_lists(source, ends[end], end, vertices, most=100)
     return vertices
 
 

@@ -15,9 +15,9 @@ from ..releases.release import Privacy
 from ..settings.window import WindowSettings
 from .methods import METHODS
 
-__all__ = ["StaticSettings"]
+__all__ = ["UNCLIPPED", "OneHop", "StaticSettings"]
 
-_UNCLIPPED = 1e30
+UNCLIPPED = 1e30
 _NAMES_SHARE = 0.5  # exact in binary, so that the two shares add up to the budget
 _LEAST_FOR_COMMUNITIES = 300
 
@@ -75,7 +75,7 @@ class StaticSettings:
                 chosen["epsilon"] = whole.epsilon - self.names.epsilon
                 self.graph = OneHop(**chosen)
             if whole.unit.spreads and not clips:
-                chosen["max_weight"] = _UNCLIPPED
+                chosen["max_weight"] = UNCLIPPED
                 self.graph = OneHop(**chosen)
 
     def _check_simple(self, whole: OneHop) -> None:

@@ -13,12 +13,12 @@ from typing import Any
 from hushgraph.core.base.errors import InputError, PrivacyWarning
 from hushgraph.core.settings.window import WindowSettings
 
+from ..kafka.admin import KAFKA_NAME
 from ..kafka.connection import Connection
 from ..records.registry import Registry
 from .model import ROLES, GraphConfig, HttpConfig, TopicPolicy, WorkerConfig
 from .records import read_mapping, read_registry
 from .values import (
-    KAFKA_NAME,
     choice,
     dotted,
     duration,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -13,8 +12,9 @@ from typing import Any, TypeVar
 from hushgraph.core.base.durations import parse_duration
 from hushgraph.core.base.errors import InputError
 
+from ..kafka.admin import KAFKA_NAME
+
 __all__ = [
-    "KAFKA_NAME",
     "choice",
     "dotted",
     "duration",
@@ -27,7 +27,6 @@ __all__ = [
     "within",
 ]
 
-KAFKA_NAME = re.compile(r"(?!\.\.?\Z)[A-Za-z0-9._-]{1,249}")
 _Choice = TypeVar("_Choice", bound=str)
 
 

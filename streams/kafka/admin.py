@@ -20,6 +20,7 @@ from .patience import InterruptionError, patience
 from .probe import Probe, shared_probe
 
 __all__ = [
+    "KAFKA_NAME",
     "TooFewBrokersError",
     "TopicSpec",
     "check_topic_name",
@@ -28,6 +29,7 @@ __all__ = [
     "partition_counts",
 ]
 
+KAFKA_NAME = re.compile(r"(?!\.\.?\Z)[A-Za-z0-9._-]{1,249}")
 _CREATION_TIMEOUT_MS = 10_000
 _BROKER_DEFAULT = -1
 _AT_ONCE = 100
@@ -58,7 +60,7 @@ class TopicSpec:
 
 def check_topic_name(name: str) -> None:
     """Raise `InputError` unless Kafka allows `name` for a topic."""
-    if not re.fullmatch(r"[A-Za-z0-9._-]{1,249}", name) or name in (".", ".."):
+    if not KAFKA_NAME.fullmatch(name):
         raise InputError(f"topic {name!r}: use 1 to 249 letters, digits, '.', '_' or '-'")
 
 

@@ -56,7 +56,7 @@ class Agreement:
     def check(self, record: Record) -> None:
         """Refuse a row that another guess could read, or leave out."""
         table, layout = self._table, self._layout
-        if record.problem or (record.marked and self._is_surely_comment(record)):
+        if record.problem or table.is_surely_comment(record):
             return
         above = record.line < layout.first_line
         if table.unit == "row" and not (above or record.fields[0] or self._goes_by_header):
@@ -93,7 +93,7 @@ class Agreement:
         for row in islice(rows, MAX_TITLE_ROWS):
             if self._spells_header(row.fields):
                 return row
-        rows = (r for r in self._table.sample if not (r.marked and self._is_surely_comment(r)))
+        rows = (r for r in self._table.sample if not self._table.is_surely_comment(r))
         return next(rows, None) if self._options.header else None
 
     def _spells_header(self, names: list[str]) -> bool:
@@ -131,9 +131,6 @@ class Agreement:
         timing = time is not None and (says_milliseconds(fields[time]) or time + 1 < layout.width)
         if timing or self._width_moves_columns or layout.positions != self._positions:
             raise self._refusal(header[0], "this is a header", "give --header yes or --header no")
-
-    def _is_surely_comment(self, record: Record) -> bool:
-        return bool(self._options.comments) or self._table.reads_as_remark(record)
 
     def _could_be_event(self, record: Record) -> bool:
         fields, positions = record.fields, self._positions

@@ -231,6 +231,12 @@ class Table(ABC):
             return rest[0].isspace() or not rest.strip("-=*_")
         return self.separator in (SPACES, GAPS, "\t") or not any(record.fields[1:])
 
+    def is_surely_comment(self, record: Record) -> bool:
+        """Whether the row is a comment, whatever the layout."""
+        return record.marked and (
+            bool(self.source.options.comments) or self.reads_as_remark(record)
+        )
+
     def misfit(self, record: Record, layout: Layout) -> str | None:
         """Why the row does not have the table's shape, if it does not."""
         count, needed = len(record.fields), max(layout.positions.values()) + 1

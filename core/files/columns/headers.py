@@ -64,9 +64,7 @@ class Opening:
 
     def _is_comment(self, record: Record) -> bool:
         return record.marked and (
-            bool(self.table.source.options.comments)
-            or self.table.reads_as_remark(record)
-            or len(record.fields) != self.width
+            self.table.is_surely_comment(record) or len(record.fields) != self.width
         )
 
     def candidates(self) -> Iterator[tuple[int, Record]]:

@@ -12,8 +12,10 @@ import pyarrow.compute as pc
 
 from ...base.arrays import Ints
 from ...model.vertices import VertexSet
+from ..sources.source import Source
+from .blocks import shown
 
-__all__ = ["list_text", "split_names", "split_remedy"]
+__all__ = ["list_text", "split_names", "split_remedy", "warn_of_lists"]
 
 _ITEM = re.compile(r'(?:"[^"]*+"|[^,;])++')
 _PYTHON_LIST = re.compile(r"\[(?:\s*'[^']*+'\s*,?)*+\]")
@@ -50,6 +52,13 @@ def split_remedy(name: str, end: str, known: VertexSet) -> str | None:
     if plain or (len(known) and (known.positions(items) >= 0).any()):
         return f"if the cell lists several names, give --split {end}"
     return None
+
+
+def warn_of_lists(source: Source, names: Any, end: str, known: VertexSet, *, most: int) -> None:
+    """Warn if a name looks like a list. Only the first `most` with a separator are looked at."""
+    for name in names.filter(pc.match_substring_regex(names, "[,;]"))[:most].to_pylist():
+        if remedy := split_remedy(name, end, known):
+            source.warn(f"{shown(name)} is read as one name; {remedy}", topic="split")
 
 
 def _items(cell: str) -> list[str]:

@@ -57,10 +57,9 @@ def _one_of_each(rows: list[Record], layout: Layout) -> Iterator[Record]:
 def _difference(table: Table, layout: Layout, other: Layout) -> str | None:
     """The option that settles what the two layouts disagree on, if that could change an event."""
     source = table.source
+    marked = [row for row in table.sample if row.marked and not table.reads_as_remark(row)]
     # Unless bad rows are skipped, a row of the wrong width stops the command.
-    shaped = source.options.skip_bad or any(
-        row.marked and not table.reads_as_remark(row) for row in table.sample
-    )
+    shaped = source.options.skip_bad or bool(marked)
     if layout.positions != other.positions or (shaped and layout.width != other.width):
         return "give --width, and --columns or --header if it has no header"
     if layout.header and other.header and layout.header != other.header:
@@ -73,7 +72,6 @@ def _difference(table: Table, layout: Layout, other: Layout) -> str | None:
     disputed = [row for row in table.sample if start <= row.line < end and row.fields]
     if any(not row.marked for row in disputed) and not closed:
         return "give --header yes or --header no"
-    marked = [row for row in table.sample if row.marked and not table.reads_as_remark(row)]
     if source.options.comments is None and marked:
         doubts = [(some.numeric_names or some.nearly_numeric_names) for some in (layout, other)]
         if doubts[0] != doubts[1] or any(row in marked for row in disputed):

@@ -29,6 +29,7 @@ from ..sources.separators import (
 )
 from ..sources.source import Source
 from ..sources.text import Lines, count_lines, read_lines
+from .json_lines import JSON_ARRAY, JSON_OBJECT
 from .row_parser import RowParser, check_quoted_lines
 
 __all__ = ["DelimitedText"]
@@ -37,7 +38,7 @@ _SAMPLE_BYTES = 1 << 16
 _MAX_COLUMNS = 50_000
 _FEW_LINES = 256
 _HEADER_BYTES = 4096
-_JSON_LINE = re.compile(rb'\s*(\{\s*["}]|\[\s*("|-?\d[^,\]]*,))')
+_JSON_LINE = re.compile(f"{JSON_OBJECT.pattern}|{JSON_ARRAY.pattern}".encode())
 _REMARK = re.compile(rb"\s*[#%]+(\s|$)")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 # What `str.strip` takes off, for pyarrow and for its regular expressions.

@@ -109,7 +109,7 @@ def _rows(table: Table, records: Iterable[Record]) -> Iterator[Record]:
     if table.names is not None:
         yield Record(0, table.names)
     for row in records:
-        if not (row.marked and (table.source.options.comments or table.reads_as_remark(row))):
+        if not table.is_surely_comment(row):
             yield row
 
 

@@ -18,7 +18,7 @@ from .frames import FrameTable
 from .gexf import GEXF
 from .gml import GML, GML_OPENING
 from .graphml import GraphML
-from .json_lines import JsonEdges, JsonTable
+from .json_lines import JSON_ARRAY, JSON_OBJECT, JsonEdges, JsonTable
 from .matrix_market import MATRIX_BANNER, MatrixMarket
 from .metis import METIS, looks_like_metis
 from .pajek import PAJEK_OPENING, Pajek
@@ -34,8 +34,6 @@ _PARQUET = b"PAR1\x15"  # The mark, and the first byte of what always follows it
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _XML = r"\s*<(?=\?xml|!DOCTYPE|!--|graphml|gexf|html[ >])"
 _PROLOG = r"(?:\s*+(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+(?:\[.*?\]\s*+)?>))*+\s*+"
-_JSON_OBJECT = re.compile(r'\s*\{\s*["}]')
-_JSON_ARRAY = re.compile(r'\s*\[\s*("|-?\d[^,\]]*,)')
 _JSON_DOCUMENT = re.compile(r"\s*(\[\s*[{\[]|\{[ \t]*[\r\n]|\[[ \t]*[\r\n])")
 # Zeek's logs and W3C's name their columns in one of several lines that start with #.
 _LOG_HEADER = re.compile(r"(?:\s*+#[^\r\n]*+)*?\s*+#fields:?([ \t,])", re.IGNORECASE)
@@ -108,7 +106,7 @@ def open_table(source: Source, is_header: Callable[[list[str]], object]) -> Tabl
     text = opening_text(source)
     if re.match(_XML, text, re.IGNORECASE):
         raise source.error("of XML and HTML, only GraphML and GEXF edges are read; save it as CSV")
-    if _JSON_ARRAY.match(text) or (
+    if JSON_ARRAY.match(text) or (
         source.options.input_format is None and _holds_json_objects(source, text)
     ):
         return JsonTable(source)
@@ -129,7 +127,7 @@ def _open_rows(source: Source, choice: ColumnChoice) -> Table:
 
 def _holds_json_objects(source: Source, text: str) -> bool:
     """A broken first line does not hide the format."""
-    objects = [bool(_JSON_OBJECT.match(line)) for line in text.splitlines() if line.strip()]
+    objects = [bool(JSON_OBJECT.match(line)) for line in text.splitlines() if line.strip()]
     if not objects or _JSON_DOCUMENT.match(text):
         return False
 

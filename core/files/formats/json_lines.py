@@ -24,8 +24,10 @@ from ..columns.rules import AttributeRoles
 from ..sources.source import Source
 from ..sources.text import Lines, read_lines
 
-__all__ = ["JsonEdges", "JsonTable"]
+__all__ = ["JSON_ARRAY", "JSON_OBJECT", "JsonEdges", "JsonTable"]
 
+JSON_OBJECT = re.compile(r'\s*\{\s*["}]')
+JSON_ARRAY = re.compile(r'\s*\[\s*("|-?\d[^,\]]*,)')
 _UNREADABLE = (msgspec.DecodeError, RecursionError)
 _decode = msgspec.json.Decoder().decode
 _SURROGATE = re.compile("[\ud800-\udfff]")

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...linalg.compiling import compiled
 from ..answering.landmarks import Landmarks
 from ..settings import IndexSettings
 from ..storage import Array
@@ -22,7 +23,7 @@ from .distance_trial import (
     joined_pairs,
     sizes_to_try,
 )
-from .parallel import Workers, compiled, split
+from .parallel import Workers, split
 from .public_graph import PublicGraph
 from .search import (
     SEEDS_A_WORD,

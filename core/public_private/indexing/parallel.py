@@ -5,28 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar, cast
-
-import numba
+from typing import TypeVar
 
 from ...base.arrays import Progress
 
-__all__ = ["Workers", "compiled", "split"]
+__all__ = ["Workers", "split"]
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
-
-
-def compiled(function: _Function) -> _Function:
-    """Compile a loop that runs without the interpreter lock, and cache it where that is possible.
-
-    A cached loop does not notice a change to one that it calls in another file, so none does.
-    """
-    try:
-        return cast(_Function, numba.njit(nogil=True, cache=True)(function))
-    except RuntimeError:  # A read-only installation without a home folder has no place for it.
-        return cast(_Function, numba.njit(nogil=True)(function))
 
 
 def split(count: int, size: int) -> list[slice]:

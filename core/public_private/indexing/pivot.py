@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...linalg.compiling import compiled
 from ..rows import starts_of
 from ..storage import Array
 from .adjacency import Adjacency
-from .parallel import Workers, compiled
+from .parallel import Workers
 from .public_graph import PublicGraph
 
 __all__ = ["cluster_arrays"]

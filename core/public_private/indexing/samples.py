@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...linalg.compiling import compiled
 from ..storage import Array
-from .parallel import Workers, compiled
+from .parallel import Workers
 from .public_graph import PublicGraph
 
 __all__ = ["affinity_arrays"]

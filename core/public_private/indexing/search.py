@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...linalg.compiling import compiled
 from ..storage import Array
 from .adjacency import Adjacency
-from .parallel import compiled
 
 __all__ = ["SEEDS_A_WORD", "nearest_seeds", "steps_from_each"]
 

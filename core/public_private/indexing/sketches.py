@@ -7,10 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...linalg.compiling import compiled
 from ..rows import starts_of
 from ..storage import Array
 from .adjacency import Adjacency
-from .parallel import Workers, compiled, split
+from .parallel import Workers, split
 from .public_graph import PublicGraph
 
 __all__ = ["ball_arrays", "reach_arrays"]

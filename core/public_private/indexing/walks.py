@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from ...linalg.compiling import compiled
 from ..rows import starts_of
 from ..settings import RESTART
 from ..storage import Array
 from .adjacency import Adjacency
-from .parallel import Workers, compiled, split
+from .parallel import Workers, split
 from .public_graph import PublicGraph
 from .search import nearest_seeds
 

@@ -10,7 +10,7 @@ from ...base.arrays import Floats, Ints
 from ...base.errors import HushgraphError
 from ...base.storage import pack, unpack
 from ...model.graph import Graph
-from ...model.pairs import pair_ends, pair_numbers
+from ...model.pairs import add_by_pair, pair_ends, pair_numbers
 
 __all__ = ["History"]
 
@@ -54,9 +54,9 @@ class History:
         """The ends and weights of the pairs that were heavy before this hop."""
         while self._waiting and self._waiting[0].end <= first_hop:
             past, newer = self._past, self._waiting.pop(0)
-            pairs, slots = np.unique(np.r_[past.pairs, newer.pairs], return_inverse=True)
-            weights = np.bincount(slots, np.r_[_FADE * past.weights, newer.weights])
-            self._past = self._sketch(newer.end, pairs, weights.astype(np.float64))
+            faded = _FADE * past.weights
+            pairs, weights = add_by_pair([past.pairs, newer.pairs], [faded, newer.weights])
+            self._past = self._sketch(newer.end, pairs, weights)
         return *pair_ends(self._size, self._past.pairs), self._past.weights.astype(np.float64)
 
     def add(self, end: int, graph: Graph) -> None:
