@@ -74,7 +74,7 @@ def test_a_graph_whose_topics_cannot_be_made_holds_up_no_other(cli, rig):
 
     rig.delete(f"{refused}.control")
     wait_for(lambda: "control is gone" in worker.graphs()[refused].get("trouble", ""), "the news")
-    assert f"{refused}.control" not in rig.admin.list_topics(timeout=30).topics
+    assert not rig.exists(f"{refused}.control")
 
 
 def test_the_environment_moves_nothing(rig, monkeypatch, dead_address):

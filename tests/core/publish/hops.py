@@ -37,6 +37,14 @@ def measured(hops, seed=0):
         yield settings, curator.measure(hop)
 
 
+def noisy_hops(settings, events, seed=0):
+    curator = Curator(settings, randomness=np.random.default_rng(seed))
+    for start in range(0, len(events), settings.hop_size):
+        hop = curator.open_hop()
+        hop.add(events[start : start + settings.hop_size])
+        yield curator.measure(hop)
+
+
 def published(hops, seed=0):
     publisher, releases = Publisher(hops[0][0]), []
     for settings, hop in measured(hops, seed):
@@ -47,7 +55,7 @@ def published(hops, seed=0):
 
 def assert_recovers(hops):
     """A publisher made anew before each hop, from state stored as the worker stores it, agrees."""
-    publisher, stored = Publisher(hops[0][0]), {}
+    publisher, stored, releases = Publisher(hops[0][0]), {}, []
     for settings, hop in measured(hops):
         stored[hop.first, 1] = hop.to_bytes()
         blobs = [stored.setdefault((s.first, s.hops), s.to_bytes()) for s in publisher.segments]
@@ -56,4 +64,5 @@ def assert_recovers(hops):
         ours, theirs = publisher.advance(hop), again.advance(Segment.from_bytes(hop.to_bytes()))
         assert ours.to_json() == theirs.to_json()
         assert (ours.raw and ours.raw.to_json()) == (theirs.raw and theirs.raw.to_json())
-    return publisher
+        releases.append(ours)
+    return publisher, releases

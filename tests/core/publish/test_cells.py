@@ -28,8 +28,7 @@ def test_clipping_invents_no_weight_and_leaves_clear_cells_alone():
 def test_groups_are_published_near_their_noisy_cells_without_degrees(mechanism):
     flows = events((0, 1, 500), (2, 3, 300), (4, 5, 90), (0, 2, 80), (3, 4, 60))
     hops = [(grouped(3, 2, raw_output="raw", **mechanism), flows)] * 4
-    assert_recovers(hops)
-    release = published(hops)[-1]
+    _, (*_, release) = assert_recovers(hops)
     assert release.structure
     assert release.raw.degrees is release.noise.degree is None
     assert np.array_equal(release.within, release.raw.within)

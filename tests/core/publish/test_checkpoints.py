@@ -2,21 +2,13 @@ import numpy as np
 import pytest
 
 from hushgraph.core.base.errors import HushgraphError
-from hushgraph.core.curate.curator import Curator
 from hushgraph.core.model.events import Events
 from hushgraph.core.model.graph import Graph
 from hushgraph.core.model.segment import Segment
 from hushgraph.core.publish.publisher import Publisher
 from hushgraph.core.settings.window import WindowSettings
+from tests.core.publish.hops import noisy_hops
 from tests.core.window.streams import NO_NOISE, random_events, run
-
-
-def noisy_hops(settings, events, seed=0):
-    curator = Curator(settings, randomness=np.random.default_rng(seed))
-    for start in range(0, len(events), settings.hop_size):
-        hop = curator.open_hop()
-        hop.add(events[start : start + settings.hop_size])
-        yield curator.measure(hop)
 
 
 def is_below(smaller, larger):

@@ -6,7 +6,6 @@ from scipy.optimize import isotonic_regression, nnls
 from scipy.spatial.distance import squareform
 
 from hushgraph.core.base.errors import HushgraphError
-from hushgraph.core.curate.curator import Curator
 from hushgraph.core.linalg.normalized import normalized_spectrum
 from hushgraph.core.model.events import Events
 from hushgraph.core.model.graph import Graph
@@ -20,6 +19,7 @@ from hushgraph.core.publish.dense.thinning import thin
 from hushgraph.core.publish.publisher import Publisher
 from hushgraph.core.settings.window import WindowSettings
 from tests.benchmarks.streams import contact_events
+from tests.core.publish.hops import noisy_hops
 from tests.core.window.streams import random_events, run, true_error, true_graph
 
 MECHANISMS = [{}, {"mechanism": "gaussian", "delta": 1e-6}]
@@ -148,21 +148,13 @@ def test_a_huge_budget_gives_back_the_graph(options, tolerance):
     assert last.network.w == pytest.approx(truth.w, abs=tolerance)
 
 
-def noisy_hops(settings, events, length):
-    curator = Curator(settings, randomness=np.random.default_rng(0))
-    for start in range(0, len(events), length):
-        hop = curator.open_hop()
-        hop.add(events[start : start + length])
-        yield curator.measure(hop)
-
-
 def test_the_memory_helps_and_is_all_that_a_restart_needs():
     rng = np.random.default_rng(0)
     ends = rng.integers(80, size=(300, 2))[rng.geometric(1 / 100, 9600) % 300]
     events = Events(*ends.T, np.ones(len(ends)))
     settings = WindowSettings(vertices=80, window=1600, hop=800, epsilon=1)
     publisher, errors = Publisher(settings), []
-    for hop in noisy_hops(settings, events, 800):
+    for hop in noisy_hops(settings, events):
         restarted = Publisher(settings, publisher.segments, publisher.memory())
         forgetful = Publisher(settings, publisher.segments).advance(hop)
         release = publisher.advance(hop)

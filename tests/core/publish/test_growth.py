@@ -56,7 +56,8 @@ def test_a_publisher_recovers_at_any_hop_around_growth(engine):
         (settings_for(10, vertices=n, raw_output="raw", **engine), events((0, n - 1, 3)))
         for n in sizes
     ]
-    assert max(segment.hops for segment in assert_recovers(hops).segments) > 1
+    publisher, _ = assert_recovers(hops)
+    assert max(segment.hops for segment in publisher.segments) > 1
 
 
 @engines
@@ -90,8 +91,8 @@ def test_discovery_starts_with_no_vertex_or_one(engine, options):
     three = one.admitting(["b", "c"])
     sizes = [none, none, none, one, one, one, three, three]
     hops = [(settings, events()) for settings in sizes]
-    assert_recovers(hops)
-    releases = [Release.from_json(release.to_json()) for release in published(hops)]
+    _, made = assert_recovers(hops)
+    releases = [Release.from_json(release.to_json()) for release in made]
     assert [len(r.vertices) for r in releases] == [0, 0, 0, 1, 1, 1, 3, 3]
     assert [len(r.spectrum.normalized) for r in releases] == [0, 0, 0, 1, 1, 1, 3, 3]
     assert (releases[0].total.value, releases[0].total.sd, releases[0].error_bound) == (0, 0, 0)

@@ -11,7 +11,7 @@ from hushgraph.core.publish.sparse.bounds import ThresholdedBounds
 from hushgraph.core.publish.sparse.filler import random_partners, with_filler
 from hushgraph.core.publish.sparse.shrinkage import shrink_degrees
 from hushgraph.core.publish.sums import NoisySums
-from tests.core.publish.hops import assert_recovers, published, settings_for
+from tests.core.publish.hops import assert_recovers, settings_for
 
 
 def test_shrinking_beats_clipping_and_leaves_hubs_alone():
@@ -50,8 +50,7 @@ def test_a_large_graph_keeps_its_error_bound_and_recovers_to_the_same_bytes():
     ends = (size * rng.random((3, 2, 20_000)) ** 4).astype(np.int64)
     settings = settings_for(2, vertices=size)
     hops = [(settings, Events(u, v, np.ones(len(u)))) for u, v in ends]
-    assert_recovers(hops)
-    release = published(hops)[-1]
+    _, (*_, release) = assert_recovers(hops)
     truth = Graph.from_pairs(release.vertices, *np.hstack(ends[1:])).laplacian()
     error = spectral_norm(truth - release.laplacian())
     assert error <= release.error_bound

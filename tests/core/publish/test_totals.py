@@ -83,9 +83,10 @@ def test_raw_output_is_what_the_raw_estimator_gives_and_leaves_the_fit_alone(eng
 def test_raw_output_stays_raw_through_merged_segments_and_recovery():
     settings = settings_for(20, vertices=40, raw_output="raw")
     hops = [(settings, events())] * 20
-    assert len(assert_recovers(hops).segments) < 15
+    publisher, releases = assert_recovers(hops)
+    assert len(publisher.segments) < 15
     whole = published([(settings_for(20, vertices=40, estimator="raw", rho=0), events())] * 20)
-    assert published(hops)[-1].raw.edges == whole[-1].edges
+    assert releases[-1].raw.edges == whole[-1].edges
 
 
 @engines

@@ -297,11 +297,11 @@ class Rig:
     def create(self, topic, partitions=1, **settings):
         config = {key.replace("_", "."): str(value) for key, value in settings.items()}
         self.admin.create_topics([NewTopic(topic, partitions, config=config)])[topic].result()
-        wait_for(lambda: topic in self.admin.list_topics(timeout=30).topics, topic)
+        wait_for(lambda: self.exists(topic), topic)
 
     def delete(self, topic):
         self.admin.delete_topics([topic])[topic].result()
-        wait_for(lambda: topic not in self.admin.list_topics(timeout=30).topics, topic)
+        wait_for(lambda: not self.exists(topic), topic)
         self._producers.clear()
 
     def expire(self, topic, offset=-1, partition=0):
@@ -369,7 +369,7 @@ class Rig:
         assert not failures, failures[0]
 
     def tap(self, topic, isolation="read_uncommitted"):
-        wait_for(lambda: topic in self.admin.list_topics(timeout=30).topics, topic)
+        wait_for(lambda: self.exists(topic), topic)
         self._taps.append(Tap(self.bootstrap, topic, isolation))
         return self._taps[-1]
 

@@ -73,7 +73,6 @@ class Life:
 
 class CountWindow(RuleBasedStateMachine):
     window = (("window", HOP), ("hop", HOP))
-    life_kind = Life
 
     def __init__(self):
         super().__init__()
@@ -183,7 +182,7 @@ class CountWindow(RuleBasedStateMachine):
         async def run():
             try:
                 if self.life is None:
-                    self.life = await self.life_kind().begin(self.kafka, self.graph, self._at_step)
+                    self.life = await Life().begin(self.kafka, self.graph, self._at_step)
                 await act(self.life)
             except Crash:
                 self.life = None
